@@ -1,0 +1,1 @@
+"""Text to syntax trees, and syntax trees to numbers and LaTeX. Nothing here reaches `eval`."""

@@ -1,0 +1,263 @@
+"""Evaluates a syntax tree on arrays.
+
+Plain doubles are tried first. If anything overflows or underflows, the tree is evaluated again with
+the logarithm of every intermediate carried beside its value, so that 1000^k/k! comes out right.
+Elements that were in range keep their plain value, so a result does not depend on its neighbours.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Array, Flags, Floats
+from engine.cancellation import checkpoint
+from engine.formulas import tree
+from engine.formulas.tree import Node
+
+CONSTANT_VALUES = {"pi": math.pi, "e": math.e, "inf": math.inf}
+_RELATIONS: dict[str, Callable[..., Array]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+_FUNCTIONS: dict[str, Callable[..., Array]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "floor": np.floor,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "gamma": special.gamma,
+    "factorial": lambda n: special.gamma(n + 1),
+    "choose": special.binom,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+    "ifelse": lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no)),
+    # Not typed by anyone: these come from rewriting and differentiating.
+    "expm1": np.expm1,
+    "log1p": np.log1p,
+    "digamma": special.digamma,
+}
+
+
+class Wide(NamedTuple):
+    """A number that may lie outside the range of a double: sign · exp(log)."""
+
+    value: Floats
+    sign: Floats
+    log: Floats
+
+
+def without_cancellation(node: Node) -> Node:
+    """A rewriting rule: exp(a) − 1 and log(1 + a) keep their digits when a is tiny."""
+    one = tree.Number(Fraction(1))
+    match node:
+        case tree.Sum((first, second), (False, True)) if one in (first, second):
+            match second if first == one else first:
+                case tree.Call("exp", (power,)) | tree.Power(tree.Name("e"), power):
+                    return tree.Sum((tree.Call("expm1", (power,)),), (first == one,))
+        case tree.Call("log", (tree.Sum((first, second), (False, minus)),)):
+            if first == one or (second == one and not minus):
+                return tree.Call("log1p", (tree.Sum((second if first == one else first,), (minus,)),))
+    return node
+
+
+def evaluate(node: Node, x: Floats) -> Floats:
+    """The value at each x: NaN where it is undefined."""
+    value = _try_plain(node, x)
+    return evaluate_wide(node, x).value if value is None else value
+
+
+def evaluate_wide(node: Node, x: Floats) -> Wide:
+    value = _try_plain(node, x)
+    with np.errstate(all="ignore"):
+        wide = _wide(node, x) if value is None else _widen(value)
+    return Wide(*(np.array(np.broadcast_to(part, x.shape)) for part in wide))
+
+
+def _try_plain(node: Node, x: Floats) -> Floats | None:
+    try:
+        with np.errstate(all="ignore", over="raise", under="raise"):
+            return np.array(np.broadcast_to(_plain(node, x), x.shape), dtype=float)
+    except FloatingPointError:
+        return None
+
+
+def _plain(node: Node, x: Floats) -> Array:
+    checkpoint()
+    match node:
+        case tree.Number(number):
+            if number and not sys.float_info.min < abs(number) < sys.float_info.max:
+                raise FloatingPointError
+            return np.asarray(float(number))
+        case tree.Name(name):
+            return np.asarray(CONSTANT_VALUES.get(name, x))
+    value = _combine(node, [_plain(child, x) for child in tree.children(node)])
+    # SciPy overflows without raising the processor's flag.
+    if (
+        isinstance(node, tree.Call)
+        and node.name in ("gamma", "factorial", "choose")
+        and np.isinf(value).any()
+    ):
+        raise FloatingPointError
+    return value
+
+
+def _combine(node: Node, parts: list[Array]) -> Array:
+    match node:
+        case tree.Sum(_, subtracted):
+            return reduce(
+                np.add, (-part if minus else part for part, minus in zip(parts, subtracted, strict=True))
+            )
+        case tree.Product(_, divides):
+            value = parts[0]
+            for part, divide in zip(parts[1:], divides[1:], strict=True):
+                value = value / part if divide else value * part
+            return np.where(_switched_off(node, parts), 0.0, value)
+        case tree.Power(tree.Name("e")):
+            return np.exp(parts[1])
+        case tree.Power():
+            return np.power(*parts)
+        case tree.Comparison(_, relations):
+            links = (_RELATIONS[relation](*parts[i : i + 2]) for i, relation in enumerate(relations))
+            undefined = reduce(np.logical_or, map(np.isnan, parts))
+            return np.where(undefined, np.nan, reduce(np.logical_and, links))
+        case tree.Logic(operator):
+            return reduce(np.fmin if operator == "and" else np.fmax, (np.abs(np.sign(p)) for p in parts))
+        case tree.Call(name):
+            return _FUNCTIONS[name](*parts)
+    raise TypeError(f"{node} is not part of a formula")
+
+
+def _switched_off(node: tree.Product, parts: list[Array]) -> Flags:
+    """A false condition makes a product 0 even where the rest is undefined: (x>0) sqrt(x)."""
+    off = np.asarray(False)
+    for factor, divide, part in zip(node.factors, node.divides, parts, strict=True):
+        if isinstance(factor, tree.Comparison | tree.Logic) and not divide:
+            off = off | (part == 0)
+    return off
+
+
+def _widen(value: Array) -> Wide:
+    return Wide(value, np.sign(value), np.log(np.abs(value)))
+
+
+def _in_range(value: Array) -> Flags:
+    return (np.abs(value) >= sys.float_info.min) & np.isfinite(value)
+
+
+def _is_faithful(wide: Wide) -> Flags:
+    return _in_range(wide.value) | ~np.isfinite(wide.log)
+
+
+def _settle(value: Array, trusted: Flags, sign: Array, log: Array) -> Wide:
+    """Keep the plain value where it can be trusted; elsewhere take it from the logarithm."""
+    sign = np.where(np.isnan(log), np.nan, np.where(log == -np.inf, 0.0, sign))
+    plain = _widen(value)
+    return Wide(
+        *(np.where(trusted, a, b) for a, b in zip(plain, (sign * np.exp(log), sign, log), strict=True))
+    )
+
+
+def _wide(node: Node, x: Floats) -> Wide:
+    checkpoint()
+    if isinstance(node, tree.Number) and node.value and not 1e-300 < abs(node.value) < 1e300:
+        log = np.asarray(math.log(abs(node.value.numerator)) - math.log(node.value.denominator))
+        return _settle(log, np.asarray(False), np.asarray(1.0 if node.value > 0 else -1.0), log)
+    if isinstance(node, tree.Number | tree.Name):
+        return _widen(_plain(node, x))
+    parts = [_wide(child, x) for child in tree.children(node)]
+    if isinstance(node, tree.Product):
+        return _wide_product(node, parts)
+    value = _combine(node, [part.value for part in parts])
+    logs = _in_logs(node, parts)
+    if logs is None:
+        return _widen(value)
+    faithful = reduce(np.logical_and, map(_is_faithful, parts))
+    exact_zero = isinstance(node, tree.Sum) & (value == 0)
+    return _settle(value, faithful & (_in_range(value) | exact_zero), *logs)
+
+
+def _wide_product(node: tree.Product, parts: list[Wide]) -> Wide:
+    total = parts[0]
+    for part, divide in zip(parts[1:], node.divides[1:], strict=True):
+        value = total.value / part.value if divide else total.value * part.value
+        log = total.log - part.log if divide else total.log + part.log
+        sign = total.sign * (np.where(part.sign == 0, 1.0, part.sign) if divide else part.sign)
+        total = _settle(value, _is_faithful(total) & _is_faithful(part) & _in_range(value), sign, log)
+    off = _switched_off(node, [part.value for part in parts])
+    return _settle(np.asarray(0.0), off, total.sign, total.log)._replace(
+        value=np.where(off, 0.0, total.value)
+    )
+
+
+def _in_logs(node: Node, parts: list[Wide]) -> tuple[Array, Array] | None:
+    """The sign and the log of the magnitude, for operations that can leave or re-enter the range."""
+    first = parts[0]
+    one = np.asarray(1.0)
+    match node:
+        case tree.Sum(_, subtracted):
+            top = reduce(np.maximum, (part.log for part in parts))
+            top = np.where(np.isfinite(top), top, 0.0)
+            signed = zip(parts, subtracted, strict=True)
+            total = reduce(
+                np.add, ((-p.sign if minus else p.sign) * np.exp(p.log - top) for p, minus in signed)
+            )
+            return np.sign(total), top + np.log(np.abs(total))
+        case tree.Power():
+            exponent = parts[1].value
+            sign = np.where(first.sign == 0, 1.0, np.power(first.sign, exponent))
+            log = np.where((exponent == 0) | (first.log == 0), 0.0, exponent * first.log)
+            return sign, np.where(np.isnan(sign), np.nan, log)
+        case tree.Call("exp"):
+            return one, first.value
+        case tree.Call("log"):
+            return _widen(np.where(first.sign < 0, np.nan, first.log))[1:]
+        case tree.Call("expm1"):
+            near = np.where(first.log < -600, first.log, np.log(np.abs(np.expm1(first.value))))
+            return first.sign, np.where(first.value > 600, first.value, near)
+        case tree.Call("log1p"):
+            near = np.where(first.log < -600, first.log, np.log(np.abs(np.log1p(first.value))))
+            return first.sign, np.where((first.log > 600) & (first.sign > 0), np.log(first.log), near)
+        case tree.Call("sin" | "tan" | "atan" as name):
+            direct, tiny = _widen(_FUNCTIONS[name](first.value)), first.log < -600
+            return np.where(tiny, first.sign, direct.sign), np.where(tiny, first.log, direct.log)
+        case tree.Call("sqrt"):
+            return one, np.where(first.sign < 0, np.nan, first.log / 2)
+        case tree.Call("abs"):
+            return one, first.log
+        case tree.Call("gamma" | "factorial" as name):
+            argument = first.value + (name == "factorial")
+            return np.nan_to_num(special.gammasgn(argument), nan=1.0), special.gammaln(argument)
+        case tree.Call("choose"):
+            n, k = first.value, parts[1].value
+            direct = _widen(special.binom(n, k))
+            large = (k >= 0) & (n >= k)
+            log = -np.log1p(n) - special.betaln(n - k + 1, k + 1)
+            return np.where(large, 1.0, direct.sign), np.where(large, log, direct.log)
+        case tree.Call("ifelse"):
+            pick = _FUNCTIONS["ifelse"]
+            return pick(first.sign, parts[1].sign, parts[2].sign), pick(
+                first.sign, parts[1].log, parts[2].log
+            )
+        case tree.Call("min" | "max" as name):
+            best = first
+            for part in parts[1:]:
+                same_side = (part.sign == best.sign) & (part.sign * part.log > best.sign * best.log)
+                better = ((part.sign > best.sign) | same_side) == (name == "max")
+                better = (better & ~np.isnan(best.sign)) | np.isnan(part.sign)
+                best = Wide(*(np.where(better, a, b) for a, b in zip(part, best, strict=True)))
+            return best.sign, best.log
+    return None

@@ -1,0 +1,226 @@
+"""Recursive descent from tokens to a syntax tree.
+
+From loosest to tightest: or, and, comparisons, + and -, products (with or without a sign, left to
+right, so 1/2x is x/2), a leading minus, ^ (right to left), !.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from engine.cancellation import checkpoint
+from engine.errors import InputError, suggest
+from engine.formulas import tree
+from engine.formulas.tokens import Token, fault, tokenize
+from engine.formulas.tree import CONSTANTS, FUNCTIONS, SYNONYMS, Node
+from engine.limits import MAX_FORMULA_DEPTH
+
+_RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_MAX_DIGITS = 1000
+
+
+def parse_call_syntax(text: str) -> Node:
+    """Targets, generators and numbers: any name may be called, with lists, strings and keywords."""
+    return _Parser(text, tokenize(text), variables=None).whole()
+
+
+def parse_formula_syntax(text: str, variables: Collection[str]) -> Node:
+    return _Parser(text, _known_names(text, variables), variables).whole()
+
+
+def _known_names(text: str, variables: Collection[str]) -> Iterator[Token]:
+    """Refuse unknown names, but read `xexp` as x exp."""
+    known = [*variables, *CONSTANTS, *FUNCTIONS, *SYNONYMS]
+    for token in tokenize(text):
+        if token.kind != "name" or token.value in known:
+            yield token
+        elif token.value[0] in variables and token.value[1:] in known:
+            yield Token("name", token.value[0], token.start, token.start + 1)
+            yield Token("name", token.value[1:], token.start + 1, token.end)
+        else:
+            advice = f"The variable is {next(iter(variables))}; the functions are {', '.join(FUNCTIONS)}."
+            message = f"Unknown name {token.value[:40]!r} in the formula. "
+            raise fault(text, (token.start, token.end), message + suggest(token.value, known, advice))
+
+
+class _Parser:
+    def __init__(self, text: str, tokens: Iterable[Token], variables: Collection[str] | None) -> None:
+        self._text = text
+        self._tokens = iter(tokens)
+        self._variables = variables
+        self._token = next(self._tokens)
+        self._following = next(self._tokens, self._token)
+        self._end = 0
+        self._depth = 0
+        self._inside_bars = False
+
+    def whole(self) -> Node:
+        node = self._logic()
+        if self._token.kind != "end":
+            raise self._unexpected("Remove it, or put an operator before it.")
+        return node
+
+    def _advance(self) -> Token:
+        token, self._token = self._token, self._following
+        self._following = next(self._tokens, self._following)
+        self._end = token.end
+        return token
+
+    def _fault(self, token: Token, message: str) -> InputError:
+        return fault(self._text, (token.start, token.end), message)
+
+    def _unexpected(self, advice: str) -> InputError:
+        token = self._token
+        if token.kind == "end":
+            return self._fault(token, f"The text ends too soon. {advice}")
+        if token.kind == "=":
+            advice = "Give only the right-hand side; to compare, write ==."
+        elif token.kind == ",":
+            advice = "Write decimals with a point."
+        return self._fault(token, f"Unexpected {self._text[token.start : token.end][:40]!r}. {advice}")
+
+    def _logic(self) -> Node:
+        start = self._token.start
+        groups = [[self._comparison()]]
+        while self._token.kind in ("and", "or"):
+            if self._advance().kind == "or":
+                groups.append([])
+            groups[-1].append(self._comparison())
+        span = (start, self._end)
+        options = [
+            both[0] if len(both) == 1 else tree.Logic("and", tuple(both), span=span) for both in groups
+        ]
+        return options[0] if len(options) == 1 else tree.Logic("or", tuple(options), span=span)
+
+    def _comparison(self) -> Node:
+        start, operands, relations = self._token.start, [self._sum()], []
+        while self._token.kind in _RELATIONS:
+            relations.append(self._advance().kind)
+            operands.append(self._sum())
+        if not relations:
+            return operands[0]
+        return tree.Comparison(tuple(operands), tuple(relations), span=(start, self._end))
+
+    def _sum(self) -> Node:
+        start, terms, subtracted = self._token.start, [self._product()], [False]
+        while self._token.kind in ("+", "-"):
+            subtracted.append(self._advance().kind == "-")
+            terms.append(self._product())
+        if len(terms) == 1:
+            return terms[0]
+        return tree.Sum(tuple(terms), tuple(subtracted), span=(start, self._end))
+
+    def _product(self) -> Node:
+        start, factors, divides = self._token.start, [self._signed()], [False]
+        while (signed := self._token.kind in ("*", "/")) or self._starts_unsigned_factor():
+            divides.append(signed and self._advance().kind == "/")
+            factors.append(self._signed())
+        if len(factors) == 1:
+            return factors[0]
+        return tree.Product(tuple(factors), tuple(divides), span=(start, self._end))
+
+    def _starts_unsigned_factor(self) -> bool:
+        # Not a number: "1 000" and "x 2" are more likely slips than products.
+        kind = self._token.kind
+        if kind == "|":
+            return not self._inside_bars
+        return kind in ("name", "(", "√") or (kind in _CLOSERS and self._variables is not None)
+
+    def _signed(self) -> Node:
+        if self._depth > MAX_FORMULA_DEPTH:
+            message = f"This is nested more than {MAX_FORMULA_DEPTH} levels deep, the limit. Simplify it."
+            raise self._fault(self._token, message)
+        self._depth += 1
+        start = self._token.start
+        if self._token.kind in ("+", "-", "√"):
+            sign, node = self._advance().kind, self._signed()
+            if sign == "-":
+                node = tree.Sum((node,), (True,), span=(start, self._end))
+            elif sign == "√":
+                node = tree.Call("sqrt", (node,), span=(start, self._end))
+        else:
+            node = self._atom()
+            if self._token.kind == "!":
+                self._advance()
+                node = tree.Call("factorial", (node,), span=(start, self._end))
+            if self._token.kind == "^":
+                self._advance()
+                node = tree.Power(node, self._signed(), span=(start, self._end))
+        self._depth -= 1
+        return node
+
+    def _atom(self) -> Node:
+        token = self._token
+        calls = self._variables is None
+        if token.kind == "number":
+            return self._number()
+        if token.kind == "name":
+            return self._name_or_call()
+        if calls and token.kind == "text":
+            return tree.Text(self._advance().value, span=(token.start, token.end))
+        if calls and token.kind == "[":
+            return tree.Listing(self._arguments()[0], span=(token.start, self._end))
+        if token.kind not in (*_CLOSERS, "|"):
+            raise self._unexpected("A number, a name or a bracket belongs here.")
+        self._advance()
+        outer, self._inside_bars = self._inside_bars, token.kind == "|"
+        inner = self._logic()
+        self._inside_bars = outer
+        self._close(token)
+        span = (token.start, self._end)
+        return tree.Call("abs", (inner,), span=span) if token.kind == "|" else replace(inner, span=span)
+
+    def _close(self, opener: Token) -> None:
+        closer = _CLOSERS.get(opener.kind, "|")
+        if self._token.kind == "end":
+            raise self._fault(opener, f"This {opener.kind} is never closed. Add a {closer}.")
+        if self._token.kind != closer:
+            raise self._unexpected(f"An operator, a comma or {closer} belongs here.")
+        self._advance()
+
+    def _number(self) -> Node:
+        token = self._advance()
+        exponent = token.value.lower().partition("e")[2]
+        if len(token.value) > _MAX_DIGITS or abs(int(exponent or 0)) > _MAX_DIGITS:
+            message = f"{token.value[:40]} is too long, large or small: numbers run from 1e-308 to 1e308."
+            raise self._fault(token, message)
+        return tree.Number(Fraction(Decimal(token.value)), span=(token.start, token.end))
+
+    def _name_or_call(self) -> Node:
+        token = self._advance()
+        name = SYNONYMS.get(token.value, token.value)
+        span = (token.start, token.end)
+        if self._variables is not None and name in self._variables:
+            return tree.Name(next(iter(self._variables)), span=span)
+        if name in CONSTANTS or (self._variables is None and self._token.kind != "("):
+            return tree.Name(name, span=span)
+        if self._token.kind not in _CLOSERS:
+            raise self._fault(token, f"{name} is a function. Put its argument in brackets: {name}(…).")
+        arguments, keywords = self._arguments()
+        return tree.Call(name, arguments, keywords, span=(token.start, self._end))
+
+    def _arguments(self) -> tuple[tuple[Node, ...], tuple[tuple[str, Node], ...]]:
+        opener = self._advance()
+        outer, self._inside_bars = self._inside_bars, False
+        arguments: list[Node] = []
+        keywords: list[tuple[str, Node]] = []
+        while self._token.kind not in (_CLOSERS[opener.kind], "end"):
+            checkpoint()
+            if opener.kind == "(" and self._token.kind == "name" and self._following.kind == "=":
+                name = self._advance().value
+                self._advance()
+                keywords.append((name, self._logic()))
+            elif keywords:
+                raise self._unexpected("After a named argument, the rest must be named too.")
+            elif self._token.kind == "number" and self._following.kind == ",":
+                arguments.append(self._number())  # the short way through a long table
+            else:
+                arguments.append(self._logic())
+            if self._token.kind != ",":
+                break
+            self._advance()
+        self._inside_bars = outer
+        self._close(opener)
+        return tuple(arguments), tuple(keywords)

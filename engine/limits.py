@@ -1,0 +1,18 @@
+"""Sizes past which the lab refuses rather than risk a wrong number or a hang."""
+
+MAX_DRAWS = 10**10
+MAX_UNIFORMS_PER_DRAW = 10**8
+MAX_TABLE_ROWS = 10**6
+MAX_FILE_BYTES = 200 * 10**6
+MAX_FORMULA_LENGTH = 10_000
+MAX_FORMULA_DEPTH = 100
+MAX_TARGET_DEPTH = 10
+MAX_ENVELOPE_CONSTANT = 1e6
+MAX_BERNSTEIN_DEGREE = 1000
+MAX_INTEGER = 2**53  # past this, doubles skip whole numbers
+
+TINY = 2.0**-53  # stands in for a uniform of exactly 0 where a formula cannot take one
+ALMOST_ONE = 1 - TINY  # the largest uniform
+
+SLOW_SECONDS = 60  # work that will take longer is announced first
+LARGE_FILE_BYTES = 10**9

@@ -1,0 +1,191 @@
+"""The running integral of a non-negative function, right in both tails.
+
+General-purpose quadrature steps over narrow peaks and stalls at poles. Here the range is cut at
+anchors (its ends, 0, and any points the caller knows of), panels double in width away from each
+anchor, and the last sliver beside an anchor, the cap, is integrated as a power law. All is in logs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats, Integers
+from engine.numerics.panels import LogFunction, Panels, fit, joined, refine
+from engine.numerics.probing import NEAREST, anchors_within, ladders
+
+_LEAST_EXPONENT = 2e-3  # a cap or tail that thins out more slowly than this counts as divergent
+_NEWTON_STEPS = 80
+_SLACK = 1e-14  # so that rounding cannot carry a boundary value across a gap
+
+
+class DivergesError(ArithmeticError):
+    def __init__(self, at: float) -> None:
+        super().__init__(f"the integral diverges at {at}")
+        self.at = at
+
+
+@dataclass(frozen=True)
+class _Cap:
+    """Between `anchor` and `edge`, the mass within d of the anchor grows as d^exponent."""
+
+    anchor: float
+    edge: float
+    exponent: float
+    log_mass: float
+    error: float
+
+
+def _cap(anchor: float, rungs: Floats, logs: Floats) -> _Cap:
+    distances = np.abs(rungs - anchor)
+    if not np.isfinite(logs).all() or len(rungs) < 3:
+        return _Cap(anchor, rungs[0], 1.0, logs[0] + np.log(distances[0]), 1.0)
+    near, far = 1 + np.diff(logs) / np.diff(np.log(distances))
+    if abs(near - far) > 0.1:  # steep, but no power law: the flank of something further off
+        return _Cap(anchor, rungs[0], 1.0, logs[0] + np.log(distances[0]), 1.0)
+    if near < _LEAST_EXPONENT:
+        raise DivergesError(anchor)
+    return _Cap(anchor, rungs[0], near, logs[0] + np.log(distances[0] / near), abs(near - far) / near)
+
+
+class Integral:
+    """Shares of the total are called `below` and `above`."""
+
+    @np.errstate(all="ignore")
+    def __init__(
+        self,
+        log_function: LogFunction,
+        lo: float,
+        hi: float,
+        landmarks: ArrayLike = (),
+        *,
+        tolerance: float = 1e-13,
+        floor: float = NEAREST,
+    ) -> None:
+        """`floor` is the nearest that the function may be evaluated to an anchor."""
+        anchors = anchors_within(lo, hi, landmarks)
+        steps = [(anchor, rungs) for anchor, rungs in ladders(lo, hi, anchors, floor=floor) if len(rungs)]
+        steps = steps or [(lo, np.array([hi]))]
+        innermost = [rungs[:3] for _, rungs in steps]
+        logs = np.split(log_function(np.concatenate(innermost)), np.cumsum([len(r) for r in innermost]))
+        caps = [_cap(anchor, innermost[i], logs[i]) for i, (anchor, _) in enumerate(steps)]
+        edges = np.unique(np.concatenate([anchors, *(rungs for _, rungs in steps)]))
+        plain = ~np.isin(edges[:-1], anchors) & ~np.isin(edges[1:], anchors)
+        if not plain.any():
+            raise DivergesError(lo)
+        panels = fit(log_function, edges[:-1][plain], edges[1:][plain])
+        if (infinite := ~(panels.log_mass < np.inf)).any():
+            raise DivergesError(_plainest(panels.lo[infinite], lo, hi))
+        log_beyond = _log_beyond(panels, lo, hi)
+        self._arrange(refine(log_function, panels, tolerance), caps)
+        self.beyond = float(np.exp(log_beyond - self.log_total)) if log_beyond > -np.inf else 0.0
+        """Mass past the largest doubles, as a multiple of the total."""
+
+    def _arrange(self, panels: Panels, caps: list[_Cap]) -> None:
+        anchor, edge, exponent, log_mass, error = np.array([list(vars(cap).values()) for cap in caps]).T
+        blank = np.zeros((len(caps), panels.share_series.shape[1]))
+        every = joined(
+            [panels, Panels(np.minimum(anchor, edge), np.maximum(anchor, edge), log_mass, blank, error)]
+        )
+        # Positive where the anchor is the left end, negative where it is the right, 0 on a plain panel.
+        exponents = np.append(np.zeros(len(panels.lo)), np.copysign(exponent, edge - anchor))
+        top = every.log_mass.max()
+        if not top < np.inf:
+            raise DivergesError(float(every.lo[np.argmax(every.log_mass)]))
+        order = np.argsort(every.lo)
+        order = order[every.log_mass[order] > top - 745] if top > -np.inf else order[:1]
+        self._panels, self._exponents = every[order], exponents[order]
+        mass = np.exp(self._panels.log_mass - top).astype(np.longdouble)
+        self.log_total = float(top + np.log(mass.sum())) if top > -np.inf else -np.inf
+        mass /= mass.sum()
+        self._mass = mass.astype(float)
+        self._left = np.append(0, np.cumsum(mass)).astype(float)
+        self._right = np.append(np.cumsum(mass[::-1])[::-1], 0).astype(float)
+        errors = np.nan_to_num(self._mass * self._panels.error)
+        self.error = float(np.sqrt(np.square(errors).sum()))
+        self.roughest = float(self._panels.lo[np.argmax(errors)])
+        self.edges = np.sort(panels.lo)
+        positive = every.log_mass > -np.inf
+        self.support = every.lo[positive].min(initial=np.inf), every.hi[positive].max(initial=-np.inf)
+
+    def below(self, x: Floats) -> Floats:
+        panel, left, _ = self._split(x)
+        return np.minimum(self._left[panel] + self._mass[panel] * left, 1)
+
+    def above(self, x: Floats) -> Floats:
+        panel, _, right = self._split(x)
+        return np.minimum(self._right[panel + 1] + self._mass[panel] * right, 1)
+
+    @np.errstate(all="ignore")
+    def _split(self, x: Floats) -> tuple[Integers, Floats, Floats]:
+        """Each x's panel, and the shares of that panel's mass on either side of x."""
+        panel = np.maximum(self._panels.lo.searchsorted(x, side="right") - 1, 0)
+        lo, hi, exponent = self._panels.lo[panel], self._panels.hi[panel], self._exponents[panel]
+        t = np.clip((x - lo) / (hi - lo), 0, 1)
+        series = np.moveaxis(self._panels.share_series[panel], -1, 0)
+        left = np.where(exponent > 0, t**exponent, chebyshev.chebval(2 * t - 1, series, tensor=False))
+        left = np.where((t == 0) | (t == 1), t, np.clip(left, 0, 1))
+        right = np.where(exponent < 0, np.clip((hi - x) / (hi - lo), 0, 1) ** -exponent, 1 - left)
+        return panel, np.where(exponent < 0, 1 - right, left), right
+
+    def where_below(self, share: Floats) -> Floats:
+        """The least x with that share of the mass below it."""
+        panel = np.minimum(self._left[1:].searchsorted(share * (1 - _SLACK)), len(self._mass) - 1)
+        return self._locate(panel, share - self._left[panel], self._left[panel + 1] - share)
+
+    def where_above(self, share: Floats) -> Floats:
+        panel = np.minimum((-self._right[1:]).searchsorted(-share * (1 + _SLACK)), len(self._mass) - 1)
+        return self._locate(panel, self._right[panel] - share, share - self._right[panel + 1])
+
+    @np.errstate(all="ignore")
+    def _locate(self, panel: Integers, left: Floats, right: Floats) -> Floats:
+        left, right = (np.clip(np.nan_to_num(side / self._mass[panel]), 0, 1) for side in (left, right))
+        lo, hi, exponent = self._panels.lo[panel], self._panels.hi[panel], self._exponents[panel]
+        t = np.where(exponent > 0, left ** (1 / exponent), left)
+        plain = (exponent == 0) & (left > 0) & (left < 1)
+        t[plain] = _invert_series(self._panels.share_series[panel[plain]].T, left[plain])
+        return np.clip(
+            np.where(exponent < 0, hi - (hi - lo) * right ** (-1 / exponent), lo + (hi - lo) * t), lo, hi
+        )
+
+
+def _invert_series(series: Floats, share: Floats) -> Floats:
+    """Newton's method inside a shrinking bracket; the answer runs from 0 to 1."""
+    slope = chebyshev.chebder(series) if len(share) else series
+    answer, todo = share.copy(), np.arange(len(share))
+    t, lo, hi = 2 * share - 1, np.full(len(share), -1.0), np.ones(len(share))
+    for _ in range(_NEWTON_STEPS):
+        if not len(todo):
+            break
+        miss = chebyshev.chebval(t, series, tensor=False) - share
+        lo, hi = np.where(miss < 0, t, lo), np.where(miss < 0, hi, t)
+        newton = t - miss / chebyshev.chebval(t, slope, tensor=False)
+        inside = (newton >= lo) & (newton <= hi)
+        going = ~(inside & (np.abs(newton - t) < 1e-9)) & (hi - lo > 1e-15)
+        t = np.where(inside, newton, (lo + hi) / 2)
+        answer[todo] = (t + 1) / 2
+        todo, t, lo, hi, share = todo[going], t[going], lo[going], hi[going], share[going]
+        series, slope = series[:, going], slope[:, going]
+    return answer
+
+
+def _log_beyond(panels: Panels, lo: float, hi: float) -> float:
+    """The mass past the outermost panels, summed as a geometric series."""
+    total = -np.inf
+    for end, outer, inner in ((lo, 0, 1), (hi, -1, -2)):
+        last = panels.log_mass[outer]
+        if np.isinf(end) and last > panels.log_mass.max() - 80:
+            decay = panels.log_mass[inner] - last
+            if not decay > _LEAST_EXPONENT * np.log(2):
+                raise DivergesError(end)
+            total = np.logaddexp(total, last - np.log(np.expm1(decay)))
+    return float(total)
+
+
+def _plainest(places: Floats, lo: float, hi: float) -> float:
+    """Of the places where the function is infinite, the one to name."""
+    place = float(places[np.argmin(np.abs(places))])
+    if abs(place) < 1e-30:
+        return 0.0
+    return hi if places[-1] > 1e290 else lo if places[0] < -1e290 else place

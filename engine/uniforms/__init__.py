@@ -1,0 +1,1 @@
+"""Where U comes from: the generators, and the stream that methods read."""
