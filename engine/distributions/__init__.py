@@ -1,0 +1,1 @@
+"""Laws. A distribution knows its probabilities and nothing about sampling."""

@@ -1,0 +1,120 @@
+"""What every law offers, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from types import MappingProxyType
+from typing import Any, Literal
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.formulas.formula import Formula
+from engine.numerals import brief
+
+Kind = Literal["discrete", "continuous", "mixed"]
+Moments = tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Branches:
+    """The parts of a mixture, in the order listed. The weights sum to exactly 1."""
+
+    weights: tuple[Fraction, ...]
+    parts: tuple["Distribution", ...]
+
+    @cached_property
+    def cumulative(self) -> Floats:
+        return np.array([float(total) for total in accumulate(self.weights)])
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Y = formula(X), with X from the source. The formula is monotone between neighbouring `cuts`."""
+
+    source: "Distribution"
+    formula: Formula
+    cuts: tuple[float, ...] = ()
+
+
+class Distribution(ABC):
+    """A law on the real line. Functions of x and u take and return arrays, element by element.
+
+    A law over text labels lives on the codes 0, 1, 2, …, which index `labels`.
+    """
+
+    kind: Kind
+    lo: float
+    hi: float
+    """The ends of the support; either may be infinite."""
+
+    convention: str = ""
+    """What X is, in words."""
+    latex: str = ""
+    """The pmf or density, with the numbers put in."""
+    notes: tuple[str, ...] = ()
+    """What the user should be told about how the law was read, such as a normalising constant."""
+    labels: tuple[str, ...] | None = None
+    branches: Branches | None = None
+    origin: Origin | None = None
+    preferred_method: str | None = None
+    """Set where the default is not simply the first method that suits."""
+
+    # Filled in by Family.create.
+    family: str = ""
+    arguments: Mapping[str, Any] = MappingProxyType({})
+
+    @abstractmethod
+    def cdf(self, x: Array) -> Floats:
+        """P(X ≤ x)."""
+
+    @abstractmethod
+    def sf(self, x: Array) -> Floats:
+        """P(X > x), accurate where it is tiny."""
+
+    @abstractmethod
+    def quantile(self, u: Floats) -> Array:
+        """Inversion, for 0 ≤ u < 1. It is finite, possible under the law, and depends on u alone.
+
+        Discrete: the first x with u < F(x). Otherwise: the least x with F(x) ≥ u.
+        """
+
+    @abstractmethod
+    def _moments(self) -> Moments: ...
+
+    @cached_property
+    def moments(self) -> Moments:
+        """The mean and the variance; None where undefined, infinite or beyond a double."""
+        with np.errstate(all="ignore"):
+            mean, variance = (None if m is None or not abs(m) < 1e308 else float(m) for m in self._moments())
+        return (None, None) if self.labels or mean is None else (mean, variance)
+
+    @property
+    def mean(self) -> float | None:
+        return self.moments[0]
+
+    @property
+    def variance(self) -> float | None:
+        return self.moments[1]
+
+    def logpmf(self, x: Array) -> Floats:
+        """log P(X = x)."""
+        return np.full(np.shape(x), -np.inf)
+
+    def pmf(self, x: Array) -> Floats:
+        return np.exp(self.logpmf(x))
+
+    @property
+    def atoms(self) -> Floats:
+        """Sorted values with a probability of their own; on an endless support, all that can be drawn."""
+        return np.empty(0)
+
+    def require_doubles_suffice(self) -> None:  # noqa: B027
+        """Refuse parameters for which doubles cannot hold the draws."""
+
+    def show(self, x: float) -> str:
+        """An outcome as it reads in a sentence."""
+        return self.labels[int(x)] if self.labels else brief(x, 4 if self.kind == "continuous" else 6)

@@ -1,0 +1,215 @@
+"""The law of Y = g(X)."""
+
+import math
+from functools import cached_property, reduce
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distributions.base import Distribution, Moments, Origin
+from engine.distributions.built.mixture import DensityMixture, blended
+from engine.distributions.built.pieces import Piece, monotone_pieces
+from engine.distributions.continuous.law import Continuous
+from engine.distributions.continuous.moments import integrated_moments
+from engine.distributions.discrete.law import Discrete
+from engine.distributions.discrete.table import Table
+from engine.errors import InputError, in_field
+from engine.formulas.formula import Formula
+from engine.limits import ALMOST_ONE, TINY
+from engine.numerals import brief
+from engine.numerics.probing import probes
+from engine.numerics.roots import least_reaching
+
+_FURTHER_KEYS = 5000
+
+
+def _between(source: Distribution, lo: Floats, hi: Floats) -> Floats:
+    """P(lo < X ≤ hi), from whichever tail keeps the digits."""
+    below = source.cdf(lo)
+    return np.maximum(np.where(below > 0.5, source.sf(lo) - source.sf(hi), source.cdf(hi) - below), 0)
+
+
+class _Branch:
+    """One monotone piece of g, with its inverse."""
+
+    def __init__(self, g: Formula, piece: Piece) -> None:
+        self.g, self.piece = g, piece
+        self._x = np.union1d(probes(piece.lo, piece.hi), piece.inner)
+        self._x = self._x[(self._x >= piece.inner[0]) & (self._x <= piece.inner[1])]
+        self._x = self._x[~np.isnan(g(self._x))]
+        self._levels = np.maximum.accumulate(self._rising(self._x))
+        self.image = np.sort(g(self._x[[0, -1]]))
+
+    def _rising(self, x: Floats) -> Floats:
+        return self.piece.direction * self.g(x)
+
+    def preimage(self, y: Floats) -> Floats:
+        level = self.piece.direction * y
+        after = np.clip(self._levels.searchsorted(level), 1, len(self._x) - 1)
+        x = least_reaching(self._rising, level, self._x[after - 1], self._x[after])
+        return np.where(
+            level < self._levels[0], self.piece.lo, np.where(level > self._levels[-1], self.piece.hi, x)
+        )
+
+
+class _Sloped(Continuous):
+    """g(X), given that X falls where g is not flat."""
+
+    trusted_density = False
+
+    def __init__(self, source: Continuous, g: Formula, pieces: list[Piece], share: float) -> None:
+        self._source, self._g, self._share = source, g, share
+        self._branches = [_Branch(g, piece) for piece in pieces]
+        self._whole = share > 1 - 1e-15
+        ends = np.array([self._limit(branch, side) for branch in self._branches for side in (0, 1)])
+        self.lo, self.hi = float(ends.min()), float(ends.max())
+        self._ends = ends[np.isfinite(ends)]
+        self.integration_error = source.integration_error
+
+    def _limit(self, branch: _Branch, side: int) -> float:
+        """What g tends to at one end of a piece."""
+        piece = branch.piece
+        outwards = piece.direction * (2 * side - 1)
+        near = float(branch.image[(outwards + 1) // 2])
+        outermost = branch is self._branches[-side] and np.isinf((self._source.lo, self._source.hi)[side])
+        at = float(self._g((2 * side - 1) * np.inf if outermost else (piece.lo, piece.hi)[side]))
+        if outermost or np.isinf(at) or abs(near) > 1e15:
+            return at if np.isfinite(at) and (at - near) * outwards >= 0 else outwards * math.inf
+        return at if math.isclose(at, near, rel_tol=1e-9, abs_tol=1e-100) else near
+
+    def _side(self, y: Floats, sign: int) -> Floats:
+        total = np.zeros(y.shape)
+        for branch in self._branches:
+            x, piece = branch.preimage(y), branch.piece
+            stretch = (np.array([piece.lo]), x) if piece.direction == sign else (x, np.array([piece.hi]))
+            total += _between(self._source, *stretch)
+        return np.minimum(total / self._share, 1)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return self._side(x, 1)
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._side(x, -1)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        terms = []
+        for branch in self._branches:
+            at = branch.preimage(x)
+            term = np.fmax(self._source.logpdf(at) - self._g.slope.wide(at).log, -np.inf)
+            terms.append(np.where((x >= branch.image[0]) & (x <= branch.image[1]), term, -np.inf))
+        return reduce(np.logaddexp, terms) - math.log(self._share)
+
+    def _through_source(self, u: Floats, direction: int) -> Floats:
+        branch = self._branches[0]
+        x = (
+            self._source.quantile(u)
+            if branch.piece.direction == direction
+            else self._source.upper_quantile(u)
+        )
+        return self._g(np.clip(x, *branch.piece.inner))
+
+    def _lower(self, u: Floats) -> Floats:
+        return self._through_source(u, 1) if self._whole and len(self._branches) == 1 else super()._lower(u)
+
+    def _upper(self, s: Floats) -> Floats:
+        return self._through_source(s, -1) if self._whole and len(self._branches) == 1 else super()._upper(s)
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        marks = np.append(self._ends, self._g(self._source.landmarks))
+        return np.unique(marks[np.isfinite(marks)])
+
+    def _moments(self) -> Moments:
+        if not self._whole:
+            return integrated_moments(self)
+        cuts = [end for branch in self._branches for end in (branch.piece.lo, branch.piece.hi)]
+        return integrated_moments(self._source, self._g, cuts[1:-1])
+
+
+class _Image(Table):
+    """g of a discrete X. The table holds what can be drawn; the moments look further down the tail."""
+
+    def __init__(self, source: Discrete, g: Formula) -> None:
+        self._source, self._g = source, g
+        keys = source.listed_keys("transforming it")
+        masses = source.exact_masses if len(source.exact_masses) == len(keys) else source.mass(keys).tolist()
+        possible = np.flatnonzero(source.log_mass(keys) > -np.inf)
+        self._keys = keys[possible]
+        x = source.values(self._keys)
+        y = g(x)
+        if not np.isfinite(y).all():
+            raise InputError(
+                f"The formula is undefined or infinite at x = {brief(x[~np.isfinite(y)][0])}, a value that X can "
+                "take. Change it, or truncate X."
+            )
+        super().__init__(y.tolist(), [masses[i] for i in possible])
+
+    def _moments(self) -> Moments:
+        if self._source.last < math.inf:
+            return super()._moments()
+        keys = np.append(self._keys, self._keys[-1] + np.arange(1, _FURTHER_KEYS))
+        _, sign, log = self._g.wide(keys)
+        first, second = (np.exp(power * log + self._source.log_mass(keys)) for power in (1, 2))
+        settled = [terms[-100:].sum() <= 1e-12 * terms.sum() < np.inf for terms in (first, second)]
+        mean = float(sign @ first)
+        spread = np.exp(
+            2 * np.where(log < 300, np.log(np.abs(sign * np.exp(log) - mean)), log)
+            + self._source.log_mass(keys)
+        )
+        return mean if settled[0] else None, spread.sum() if settled[1] else None
+
+
+def _image(source: Distribution, g: Formula) -> tuple[Distribution, tuple[float, ...]]:
+    if isinstance(source, Discrete):
+        return _Image(source, g), ()
+    if isinstance(source, DensityMixture):
+        images = [_image(part, g) for part in source.blend.parts]
+        cuts = sorted({cut for _, part_cuts in images for cut in part_cuts})
+        return blended(source.blend.weights, [image for image, _ in images]), tuple(cuts)
+    assert isinstance(source, Continuous)
+    pieces = monotone_pieces(source, g)
+    shares = _between(source, *np.array([(piece.lo, piece.hi) for piece in pieces]).T)
+    sloped = [
+        (piece, share) for piece, share in zip(pieces, shares, strict=True) if share and piece.direction
+    ]
+    flat = [
+        (piece, share) for piece, share in zip(pieces, shares, strict=True) if share and not piece.direction
+    ]
+    parts: list[tuple[float, Distribution]] = []
+    if sloped:
+        total = math.fsum(share for _, share in sloped) if flat else 1.0
+        parts.append((total, _Sloped(source, g, [piece for piece, _ in sloped], total)))
+    if flat:
+        values = g([piece.lo / 2 + piece.hi / 2 for piece, _ in flat])
+        if not np.isfinite(values).all():
+            raise InputError("The formula is infinite over a whole stretch of X. Change it, or truncate X.")
+        weights = [share for _, share in flat]
+        parts.append((math.fsum(weights), Table(values.tolist(), weights)))
+    law = (
+        parts[0][1]
+        if len(parts) == 1
+        else blended([weight for weight, _ in parts], [part for _, part in parts])
+    )
+    return law, tuple(piece.lo for piece in pieces[1:])
+
+
+@np.errstate(all="ignore")
+def transform(target: Distribution, formula: Formula) -> Distribution:
+    if target.labels:
+        raise InputError("A formula cannot be applied to text labels. Give the table numbers.", "target")
+    with in_field("formula"):
+        law, cuts = _image(target, formula)
+        extremes = target.quantile(np.array([TINY, ALMOST_ONE]))
+        if (overflows := formula.wide(extremes).log > 700).any() and np.isinf([target.lo, target.hi])[
+            overflows
+        ].any():
+            raise InputError(
+                f"The formula is too large for a double at x = {brief(extremes[overflows][0])}, which X can reach."
+            )
+    law.origin, law.preferred_method = Origin(target, formula, cuts), "change-of-variables"
+    law.convention, law.latex, law.notes = (
+        f"g(X), where X is: {target.convention}",
+        f"g(x)={formula.latex}",
+        target.notes,
+    )
+    return law

@@ -1,0 +1,161 @@
+"""A law kept to a range, ends included."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distributions.base import Distribution, Moments
+from engine.distributions.built.mixture import DensityMixture, IntegerMixture, blended
+from engine.distributions.continuous.integrated import Integrated
+from engine.distributions.continuous.law import Continuous
+from engine.distributions.continuous.moments import integrated_moments
+from engine.distributions.discrete.law import Discrete
+from engine.distributions.discrete.named import DiscreteUniform
+from engine.distributions.discrete.summed import Summed
+from engine.distributions.discrete.table import Table
+from engine.distributions.family import require_order
+from engine.errors import InputError
+from engine.limits import MAX_INTEGER
+from engine.numerals import Real, brief
+from engine.numerals import latex_number as tex
+from engine.numerics.probing import probes
+
+Kept = tuple[Distribution, float]
+"""What is left of a law, and the log of the probability that it had."""
+
+
+class _IntegerPart(Summed):
+    def __init__(self, whole: Discrete, first: int, last: float) -> None:
+        self._whole = whole
+        super().__init__(whole._log_mass, first, last, [whole.mode])
+
+    @cached_property
+    def exact_masses(self) -> Sequence[Fraction]:
+        known, start = self._whole.exact_masses, self.first - self._whole.first
+        if start + self.size <= len(known):
+            total = sum(known[start : start + int(self.size)])
+        elif self.last == self._whole.last and start < len(known):
+            total = 1 - sum(known[:start])
+        else:
+            return ()
+        return [mass / total for mass in known[start : start + int(min(self.size, len(known)))]]
+
+
+class _Rescaled(Continuous):
+    """Squeezes U into the stretch of the whole law's CDF that the range covers."""
+
+    def __init__(self, whole: Continuous, lo: float, hi: float) -> None:
+        self._whole, self.lo, self.hi = whole, lo, hi
+        ends = np.array([lo, hi])
+        (self._before, through), (onward, self._after) = whole.cdf(ends), whole.sf(ends)
+        self._from_above = onward < through and self._before > 0.5
+        self.share = onward - self._after if self._from_above else through - self._before
+        self.well_conditioned = self.share > max(1e-3 * min(onward, through), 1e-250)
+        self.trusted_density, self.integration_error = whole.trusted_density, whole.integration_error
+        if whole.quantile_latex:
+            self.quantile_latex = rf"F_0^{{-1}}\left({tex(self._before)}+{tex(self.share)}\,U\right)"
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._whole.logpdf(x) - math.log(self.share)
+
+    def _cdf(self, x: Floats) -> Floats:
+        if self._from_above:
+            return 1 - self._sf(x)
+        return np.clip((self._whole.cdf(x) - self._before) / self.share, 0, 1)
+
+    def _sf(self, x: Floats) -> Floats:
+        if self._after > 0.5:
+            return 1 - self._cdf(x)
+        return np.clip((self._whole.sf(x) - self._after) / self.share, 0, 1)
+
+    def _lower(self, u: Floats) -> Floats:
+        return self._upper(1 - u) if self._from_above else self._whole.quantile(self._before + self.share * u)
+
+    def _upper(self, s: Floats) -> Floats:
+        return (
+            self._lower(1 - s)
+            if self._after > 0.5
+            else self._whole.upper_quantile(self._after + self.share * s)
+        )
+
+    @property
+    def landmarks(self) -> Floats:
+        return self._whole.landmarks
+
+    def _moments(self) -> Moments:
+        return integrated_moments(self)
+
+
+def _keep_discrete(law: Discrete, lo: float, hi: float) -> Kept | None:
+    first = max(law.first, law.key_at_or_below(np.nextafter(lo, -np.inf)).item() + 1)
+    last = min(law.last, law.key_at_or_below(np.array(hi)).item())
+    if first > last:
+        return None
+    if max(first, last if last < math.inf else 0) > MAX_INTEGER:
+        raise InputError(
+            f"The range {brief(lo)} to {brief(hi)} is too large: whole numbers are exact up to 2^53.", "hi"
+        )
+    first, last = int(first), (int(last) if last < math.inf else last)
+    if isinstance(law, DiscreteUniform):
+        return DiscreteUniform(first, int(last)), math.log((last - first + 1) / law.size)
+    if isinstance(law, Table):
+        keys = np.arange(first, int(last) + 1)
+        masses = law.exact_masses[first : int(last) + 1] or law.mass(keys).tolist()
+        return (Table(law.values(keys).tolist(), masses), math.log(sum(masses))) if any(masses) else None
+    part = _IntegerPart(law, first, last)
+    return part, part.log_total
+
+
+def _keep_continuous(law: Continuous, lo: float, hi: float) -> Kept | None:
+    lo, hi = max(lo, law.lo), min(hi, law.hi)
+    if lo >= hi:
+        return None
+    rescaled = _Rescaled(law, lo, hi)
+    worth_it = bool(law.quantile_latex) if law.trusted_density else rescaled.share > 1e-5
+    if rescaled.well_conditioned and worth_it:
+        return rescaled, math.log(rescaled.share)
+    if not rescaled.share and (law.logpdf(probes(lo, hi, law.landmarks)) == -np.inf).all():
+        return None
+    # Far in a tail the CDF underflows or cancels, but the density's logarithm is still good.
+    part = Integrated(law.logpdf, lo, hi, law.landmarks)
+    return part, part.log_total
+
+
+def _keep(law: Distribution, lo: float, hi: float) -> Kept | None:
+    if isinstance(law, IntegerMixture | DensityMixture):
+        pairs = zip(law.blend.weights, (_keep(part, lo, hi) for part in law.blend.parts), strict=True)
+        kept = [(weight, *part) for weight, part in pairs if part]
+        if not kept:
+            return None
+        top = max(log for *_, log in kept)
+        weights = [weight * Fraction(math.exp(log - top)) for weight, _, log in kept]
+        return blended(weights, [part for _, part, _ in kept]), top + math.log(sum(weights))
+    if isinstance(law, Discrete):
+        return _keep_discrete(law, lo, hi)
+    assert isinstance(law, Continuous)
+    return _keep_continuous(law, lo, hi)
+
+
+def truncate(target: Distribution, lo: Real, hi: Real) -> Distribution:
+    require_order(lo, hi, equal_allowed=target.kind != "continuous")
+    if target.labels:
+        raise InputError(
+            "Text labels have no order to truncate by. Leave the rows out of the table.", "target"
+        )
+    kept = _keep(target, float(lo), float(hi))
+    if kept is None:
+        raise InputError(
+            f"The range {brief(lo)} to {brief(hi)} has probability 0: the target lies from {brief(target.lo)} to "
+            f"{brief(target.hi)} and has no mass there. Choose a range that holds some.",
+            "lo",
+        )
+    law, log_share = kept
+    share = brief(math.exp(log_share), 6) if log_share > -700 else f"exp({brief(log_share, 8)})"
+    law.convention = f"{target.convention}; kept only from {brief(lo)} to {brief(hi)} (probability {share})"
+    law.latex = rf"X\mid {tex(lo)}\le X\le {tex(hi)}"
+    law.notes = target.notes
+    return law

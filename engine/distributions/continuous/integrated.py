@@ -1,0 +1,85 @@
+"""A law that is known only through an unnormalised density."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.distributions.base import Moments
+from engine.distributions.continuous.law import Continuous
+from engine.distributions.continuous.moments import integrated_moments
+from engine.errors import InputError
+from engine.numerals import brief
+from engine.numerics.integral import DivergesError, Integral
+from engine.numerics.panels import LogFunction
+from engine.numerics.probing import anchors_within, probes, summits
+
+_MAX_ERROR = 1e-8
+_HORIZON = 1e29
+
+
+class Integrated(Continuous):
+    @np.errstate(all="ignore")
+    def __init__(self, log_weight: LogFunction, lo: float, hi: float, landmarks: ArrayLike = ()) -> None:
+        self._log_weight = log_weight
+        known = anchors_within(lo, hi, landmarks)
+        grid = np.setdiff1d(probes(lo, hi, known), known)  # a density may be undefined at single points
+        logs = log_weight(grid)
+        peaks = summits(log_weight, grid, logs, 24)
+        self._landmarks = anchors_within(lo, hi, np.append(known, _clear_of(known, peaks)))
+        try:
+            self._integral = Integral(log_weight, lo, hi, self._landmarks)
+        except DivergesError as error:
+            raise InputError(
+                f"The density is not integrable: its area is infinite towards x = {brief(error.at, 6)}. "
+                "Change the formula, or keep lo and hi away from there."
+            ) from error
+        self.log_total, self.integration_error = self._integral.log_total, self._integral.error
+        self._check(lo, hi)
+        # Far enough out even the logarithm of a positive density overflows; that is no end of the support.
+        faint = logs[logs > -np.inf][[0, -1]] < -1e30 if (logs > -np.inf).any() else (False, False)
+        start, end = self._integral.support
+        self.lo = lo if faint[0] or start < -_HORIZON else float(start)
+        self.hi = hi if faint[1] or end > _HORIZON else float(end)
+
+    def _check(self, lo: float, hi: float) -> None:
+        if self.log_total == -np.inf:
+            raise InputError(
+                f"The density is 0 wherever it was tried from {brief(lo)} to {brief(hi)}. It needs some area."
+            )
+        if self._integral.beyond > 1e-17:
+            raise InputError(
+                "The density's tail is too heavy: draws would overflow a double. Give finite ends."
+            )
+        if not self.integration_error < _MAX_ERROR or abs(self.log_total) > 1e10:
+            raise InputError(
+                f"The density cannot be integrated accurately near x = {brief(self._integral.roughest, 6)}: it "
+                "oscillates, is too sharp or is lost in rounding there. Narrow the range or simplify the formula."
+            )
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._log_weight(x) - self.log_total
+
+    def _cdf(self, x: Floats) -> Floats:
+        return self._integral.below(x)
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._integral.above(x)
+
+    def _lower(self, u: Floats) -> Floats:
+        return self._integral.where_below(u.ravel()).reshape(u.shape)
+
+    def _upper(self, s: Floats) -> Floats:
+        return self._integral.where_above(s.ravel()).reshape(s.shape)
+
+    @property
+    def landmarks(self) -> Floats:
+        return self._landmarks
+
+    def _moments(self) -> Moments:
+        return integrated_moments(self)
+
+
+def _clear_of(known: Floats, peaks: Floats) -> Floats:
+    """A peak found right beside a known point is that point, seen through rounding."""
+    gaps = np.abs(np.subtract.outer(peaks, known))
+    return peaks[(gaps > 1e-7 * np.abs(known) + 1e-200).all(axis=1)]

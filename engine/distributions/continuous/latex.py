@@ -1,0 +1,19 @@
+"""Pieces of LaTeX that leave out a 0 or a 1, as a person would."""
+
+from engine.numerals import Real
+from engine.numerals import latex_number as tex
+
+
+def standardised(location: Real, scale: Real, variable: str = "x") -> str:
+    shifted = variable if location == 0 else f"{variable}{'-' if location > 0 else '+'}{tex(abs(location))}"
+    return shifted if scale == 1 else rf"\frac{{{shifted}}}{{{tex(scale)}}}"
+
+
+def affine(location: Real, scale: Real, term: str) -> str:
+    head = tex(location) if location else ""
+    sign = "-" if scale < 0 else "+" if head else ""
+    return head + sign + ("" if abs(scale) == 1 else tex(abs(scale)) + r"\,") + term
+
+
+def power(base: str, exponent: Real) -> str:
+    return "" if exponent == 0 else base if exponent == 1 else f"{base}^{{{tex(exponent)}}}"

@@ -1,0 +1,175 @@
+"""Continuous laws typed as a density, a CDF or a quantile function."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.distributions.base import Moments
+from engine.distributions.continuous.closed_form import Uniform
+from engine.distributions.continuous.integrated import Integrated
+from engine.distributions.continuous.law import Continuous
+from engine.distributions.continuous.moments import integrated_moments
+from engine.distributions.family import require_order
+from engine.distributions.weight import check_weight, log_weight_of, normalised_note
+from engine.errors import InputError, in_field
+from engine.formulas import tree
+from engine.formulas.formula import Formula
+from engine.formulas.landmarks import formula_landmarks
+from engine.formulas.latex import to_latex
+from engine.limits import ALMOST_ONE, TINY
+from engine.numerals import Real, brief
+from engine.numerics.probing import anchors_within, probes
+from engine.numerics.roots import least_reaching
+
+_CDF_SLACK = 1e-9
+
+
+class TypedPdf(Integrated):
+    def __init__(self, formula: Formula, lo: Real, hi: Real) -> None:
+        require_order(lo, hi)
+        self.formula, lo, hi = formula, float(lo), float(hi)
+        with in_field("formula"):
+            known = anchors_within(lo, hi, formula_landmarks(formula, lo, hi))
+            check_weight(formula, np.setdiff1d(probes(lo, hi, known, between=16), known), "density", known)
+            super().__init__(log_weight_of(formula), lo, hi, known)
+            check_weight(formula, np.setdiff1d(self._integral.edges, self.landmarks), "density", known)
+        start, end = self.quantile(np.array([1e-12, 1 - 1e-12]))
+        start, end = (round(x, 6 - int(np.log10(end - start or 1))) for x in (start, end))
+        self.convention = f"a typed density from {brief(lo)} to {brief(hi)}"
+        self.latex = rf"f(x)\propto {formula.latex}"
+        found = f"Its mass was found from {brief(start, 6)} to {brief(end, 6)} (all but 1e-12 on each side)."
+        self.notes = (*normalised_note("integrates", self.log_total), found)
+
+
+class TypedCdf(Continuous):
+    trusted_density = False
+
+    def __init__(self, formula: Formula, lo: Real, hi: Real) -> None:
+        require_order(lo, hi)
+        self.formula, self.lo, self.hi = formula, float(lo), float(hi)
+        self._landmarks = formula_landmarks(formula, self.lo, self.hi)
+        grid = probes(self.lo, self.hi, self._landmarks, between=16)
+        values = formula(grid)
+        # Far out, or right at an end, a good formula may give ∞/∞ or 0·log 0.
+        kept = ~(np.isnan(values) & ((np.abs(grid) > 1e30) | (np.abs(grid) < 1e-30)))
+        self._span = grid[kept].min(initial=self.hi), grid[kept].max(initial=self.lo)
+        with in_field("formula"):
+            self._check(grid[kept], values[kept])
+        self.convention = f"a typed CDF from {brief(lo)} to {brief(hi)}"
+        self.latex = f"F(x)={formula.latex}"
+
+    def _check(self, x: Floats, values: Floats) -> None:
+        if not len(x):
+            raise InputError("lo and hi are too close for doubles to tell apart. Widen the range.")
+        _require_rising(x, values, "CDF", "x", _CDF_SLACK / 1000)
+        for end, nearest, want in ((self.lo, values[0], 0), (self.hi, values[-1], 1)):
+            value = float(self.formula(end)) if np.isfinite(end) else np.nan
+            value = nearest if np.isnan(value) else value
+            if abs(value - want) > _CDF_SLACK:
+                raise InputError(
+                    f"The formula is {brief(value, 10)} at x = {brief(end)}, but a CDF must run from 0 at lo to 1 "
+                    "at hi. Rescale it or change the range; for a jump, use a mixture with a point."
+                )
+        at = self.quantile(np.linspace(0, 1, 4097)[1:-1])
+        at = np.append(at, self._landmarks)
+        step = self.cdf(np.nextafter(at, np.inf)) - self.cdf(np.nextafter(at, -np.inf))
+        nearby = self.cdf(at + 1024 * np.spacing(np.abs(at))) - self.cdf(at - 1024 * np.spacing(np.abs(at)))
+        if (jumps := (step > 1e-7) & (step > 0.99 * nearby)).any():
+            raise InputError(
+                f"The formula jumps by {brief(step[jumps][0])} at x = {brief(at[jumps][0], 6)}, but a typed CDF "
+                "must be continuous. For a jump, use a mixture with a point."
+            )
+
+    def _logpdf(self, x: Floats) -> Floats:
+        slope = self.formula.slope.wide(x)
+        return np.where(slope.sign > 0, slope.log, -np.inf)
+
+    def _cdf(self, x: Floats) -> Floats:
+        values = self.formula(x)
+        values = np.where(np.isnan(values), self.formula(np.clip(x, *self._span)), values)
+        return np.where(x == self.lo, 0.0, np.where(x == self.hi, 1.0, np.clip(np.nan_to_num(values), 0, 1)))
+
+    def _upper(self, s: Floats) -> Floats:
+        return self._lower(np.minimum(1 - s, self.cdf(np.array(self._span[1]))))
+
+    @property
+    def landmarks(self) -> Floats:
+        return self._landmarks
+
+    def _moments(self) -> Moments:
+        return integrated_moments(self)
+
+
+class TypedQuantile(Continuous):
+    trusted_density = False
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
+        self._kinks = formula_landmarks(formula, 0, 1)
+        u = probes(0, 1, self._kinks, between=16)
+        u = np.concatenate(([TINY], u[u > TINY], [ALMOST_ONE]))
+        with in_field("formula"):
+            _require_rising(u, formula(u), "quantile function", "u", 1e-12)
+            self._require_no_flat(u)
+        self.lo, self.hi = self._end(0, TINY, -1), self._end(1, ALMOST_ONE, 1)
+        self.convention = "X = Q(U), for a typed quantile function Q"
+        self.latex = f"Q(u)={formula.latex}"
+        self.quantile_latex = to_latex(tree.substitute(formula.root, "u", tree.Name("U")))
+
+    def _require_no_flat(self, u: Floats) -> None:
+        x = self.formula(u)
+        runs = u[np.minimum(np.maximum.accumulate(x).searchsorted(x, side="right"), len(u)) - 1] - u
+        flat = (runs > 1e-6) & (self.formula.slope.wide(u + runs / 2).sign == 0)
+        if flat.any():
+            at = np.argmax(flat)
+            raise InputError(
+                f"The formula stays at {brief(x[at])} from u = {brief(round(u[at], 9))} on, which gives that value a "
+                f'probability of its own. For such a law use transform(uniform(0, 1), "…") with x for u.'
+            )
+
+    def _end(self, u: float, nearest: float, outwards: int) -> float:
+        """tan(π(u − ½)) is finite at 0 only by rounding, so a finite end must also be approached slowly."""
+        end, near, further = self.formula([u, nearest, u - outwards * 1e-8])
+        end = near if np.isnan(end) else end
+        runs_off = abs(near - further) > abs(further - self.formula(u - outwards * 1e-2)) * 0.9
+        return outwards * np.inf if runs_off else float(end)
+
+    def _lower(self, u: Floats) -> Floats:
+        return self.formula(u)
+
+    def _upper(self, s: Floats) -> Floats:
+        return self.formula(np.minimum(1 - s, ALMOST_ONE))
+
+    def _cdf(self, x: Floats) -> Floats:
+        return least_reaching(self.formula, x, 1e-300, ALMOST_ONE)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        u = self._cdf(x)
+        in_gap = self.formula(u) - x > 1e-6 * (np.abs(x) + np.abs(self.formula.slope(u)))
+        return np.where(in_gap, -np.inf, -self.formula.slope.wide(u).log)
+
+    @property
+    def landmarks(self) -> Floats:
+        return self.formula(
+            np.concatenate((np.nextafter(self._kinks, 0), np.nextafter(self._kinks, 1), [0.5]))
+        )
+
+    def _moments(self) -> Moments:
+        return integrated_moments(Uniform(0, 1), self.formula, self._kinks, coarse=True)
+
+
+def _require_rising(x: Floats, values: Floats, what: str, variable: str, slack: float) -> None:
+    if not np.isfinite(values).all():
+        bad = x[~np.isfinite(values)]
+        at = bad[np.argmin(np.abs(np.log(np.abs(bad) + 1e-300)))]
+        raise InputError(
+            f"The formula is undefined or infinite at {variable} = {brief(at, 6)}, so it is no {what}."
+        )
+    best = np.maximum.accumulate(values)
+    fall = (best - values) / np.maximum(np.abs(values), 1)
+    if fall.max() > slack:
+        at = np.argmax(fall > min(fall.max() / 2, 0.01))
+        top = np.argmax(values[: at + 1])
+        raise InputError(
+            f"The formula decreases from {brief(values[top], 6)} at {variable} = {brief(x[top], 6)} to "
+            f"{brief(values[at], 6)} at {variable} = {brief(x[at], 6)}, but a {what} never decreases."
+        )

@@ -1,0 +1,155 @@
+"""A law given as a list of values and their weights."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.cancellation import checkpoint
+from engine.distributions.base import Moments
+from engine.distributions.discrete.law import Discrete
+from engine.errors import InputError
+from engine.limits import MAX_INTEGER, MAX_TABLE_ROWS
+from engine.numerals import Real, brief, counted, latex_number, literal
+
+_EXACT_ROWS = 10_000
+_SCALE = 2**1200  # past this common denominator, weights are rounded: far below a double's last digit
+
+
+def whole_weights(weights: Sequence[Real]) -> tuple[list[int], int]:
+    """The weights as numerators over one denominator, so that they can be summed exactly and quickly."""
+    ratios = [weight.as_integer_ratio() for weight in weights]
+    denominator = 1
+    for distinct in {below for _, below in ratios}:
+        denominator = math.lcm(denominator, distinct)
+        if denominator > _SCALE:
+            denominator = _SCALE
+            break
+    return [above * denominator // below for above, below in ratios], denominator
+
+
+def check_weights(weights: Sequence[Real], count: int, things: str) -> tuple[str, ...]:
+    """Refuse bad weights; return what to tell the user if they need normalising."""
+    if len(weights) != count:
+        raise InputError(
+            f"There are {counted(len(weights), 'weight')} for {count:,} {things}. Give exactly one weight each.",
+            "weights",
+        )
+    if not count:
+        raise InputError(f"There are no {things}. Give at least one, with its weight.", "weights")
+    for position, weight in enumerate(weights):
+        if not 0 <= float(weight) < math.inf:
+            raise InputError(
+                f"Weight number {position + 1:,} is {literal(weight)}, but a weight cannot be negative or infinite.",
+                "weights",
+                str(position),
+            )
+    numerators, denominator = whole_weights(weights)
+    total = Fraction(sum(numerators), denominator)
+    if not total:
+        raise InputError("All the weights are 0. At least one must be above 0.", "weights")
+    if abs(total - 1) < 1e-15:
+        return ()
+    constant = brief(total, 10) if total < 1e308 else "more than 1e308"
+    return (f"The weights sum to {constant}, so each was divided by that constant to normalise them.",)
+
+
+class Table(Discrete):
+    embedded: dict[str, Any] | None = None
+    """For a table from a file: the arguments of the `table` that can stand in for it."""
+
+    def __init__(self, values: Sequence[Any], weights: Sequence[Real]) -> None:
+        """Numbers are sorted and labels keep their order; repeats are merged. Nothing is checked here."""
+        merged: dict[Any, int] = {}
+        numerators, _ = whole_weights(weights)
+        labelled = isinstance(values[0], str)
+        for value, numerator in zip(values if labelled else map(float, values), numerators, strict=True):
+            merged[value] = merged.get(value, 0) + numerator
+        checkpoint()
+        rows = list(merged) if labelled else sorted(merged)
+        self._weights = [merged[row] for row in rows]
+        self._total = sum(self._weights)
+        self.labels = tuple(rows) if labelled else None
+        numbers = np.arange(len(rows)) if labelled else np.array(rows)
+        whole = (numbers == np.floor(numbers)).all() and np.abs(numbers).max() <= MAX_INTEGER
+        self._values = numbers.astype(np.int64) if whole else numbers
+        self.first, self.last = 0, len(rows) - 1
+        self._masses = np.array([weight / self._total for weight in self._weights])
+        self._left = np.array([partial / self._total for partial in accumulate(self._weights)])
+        checkpoint()
+        self._right = np.append(np.cumsum(self._masses[:0:-1])[::-1], 0)
+
+    def _log_mass(self, key: Floats) -> Floats:
+        return np.log(self._masses[key.astype(int)])
+
+    def mass(self, key: Array) -> Floats:
+        return self._over_keys(lambda inside: self._masses[inside.astype(int)], key, self.last, (0.0, 0.0))
+
+    def _below(self, key: Floats) -> Floats:
+        return self._left[key.astype(int)]
+
+    def _above(self, key: Floats) -> Floats:
+        return self._right[key.astype(int)]
+
+    def _thresholds(self, key: Floats) -> Floats:
+        return self._below(key)  # summed exactly, so already the nearest double
+
+    def values(self, key: Array) -> Array:
+        return self._values.take(np.asarray(key).astype(np.int64, copy=False))
+
+    def key_at_or_below(self, x: Array) -> Floats:
+        return np.searchsorted(self._values, x, side="right") - 1.0
+
+    @cached_property
+    def exact_masses(self) -> Sequence[Fraction]:
+        return [Fraction(weight, self._total) for weight in self._weights] if self.size <= _EXACT_ROWS else ()
+
+    @property
+    def lowest(self) -> int:
+        return int(np.argmax(self._masses > 0))
+
+    @property
+    def mean_key(self) -> float:
+        return float(np.arange(self.size) @ self._masses)
+
+    def _moments(self) -> Moments:
+        mean = math.fsum(self._values * self._masses)
+        return mean, float(np.square(self._values - mean) @ self._masses)
+
+
+def table(values: Sequence[Any], weights: Sequence[Real]) -> Table:
+    if len(values) > MAX_TABLE_ROWS:
+        raise InputError(f"The table has {len(values):,} rows; the limit is {MAX_TABLE_ROWS:,}.", "values")
+    notes = check_weights(weights, len(values), "values")
+    if any(isinstance(value, str) for value in values):
+        values = [value if isinstance(value, str) else literal(value) for value in values]
+    else:
+        for position, value in enumerate(values):
+            _check_value(value, "values", str(position))
+    law = Table(values, weights)
+    law.notes = notes
+    order = "in the order listed" if law.labels else "in ascending order"
+    law.convention = f"one of {counted(int(law.size), 'value')}, searched {order}"
+    return law
+
+
+def point(x: Real) -> Table:
+    _check_value(x, "x")
+    law = Table([x], [1])
+    law.convention, law.latex = f"always {brief(x)}", f"P(X={latex_number(x)})=1"
+    return law
+
+
+def _check_value(value: Real, *field: str) -> None:
+    rounded = float(value)
+    if math.isinf(rounded) or (MAX_INTEGER <= abs(rounded) < 1e21 and rounded != value):
+        raise InputError(
+            f"The value {literal(value)} is too large to hold exactly: whole numbers are exact up to 2^53. "
+            "To use it as a label, put it in quotes.",
+            *field,
+        )
