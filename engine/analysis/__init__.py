@@ -1,0 +1,1 @@
+"""What draws say about their law: tallies, tests of fit, comparisons and diagnoses."""

@@ -1,0 +1,184 @@
+"""An experiment names one endless sequence of draws: a target, a method, a generator and a seed."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.distributions.base import Distribution
+from engine.distributions.discrete.law import Discrete
+from engine.errors import InputError, OutOfUniformsError, in_field
+from engine.formulas.constants import parse_integer
+from engine.language.targets import parse_target
+from engine.limits import MAX_DRAWS, MAX_UNIFORMS_PER_DRAW
+from engine.methods.base import Batch, Sampler
+from engine.methods.catalogue import build_sampler, find_method
+from engine.methods.rejection.proposals import suggest_proposal
+from engine.methods.rejection.sampler import AcceptReject
+from engine.numerals import brief, counted
+from engine.uniforms.catalogue import DEFAULT_GENERATOR, parse_generator
+from engine.uniforms.generators import TypedUniforms, UniformGenerator
+from engine.uniforms.stream import UniformStream
+
+DEFAULT_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Only text and numbers, so it is cheap to make, compare and save. `prepare` does the work."""
+
+    target: str
+    method: str | None = None
+    proposal: str | None = None
+    c: float | None = None
+    generator: str = DEFAULT_GENERATOR
+    seed: int | None = None
+    uniforms: tuple[float, ...] | None = None
+    """Typed uniforms, which take the generator's place."""
+    n: int | None = None
+    title: str = ""
+    folder: Path | None = field(default=None, compare=False)
+    """What a path in the target is relative to."""
+
+    def prepare(self) -> "Setup":
+        if self.n is not None:
+            check_count(self.n)
+        generator = self._generator()
+        seed = generator.pick_seed() if self.seed is None else self.seed
+        generator.check_seed(seed)
+        with in_field("target"):
+            target = parse_target(self.target, self.folder)
+        sampler, proposal = self._sampler(target)
+        if self.uniforms is None and (sampler.expected_uniforms or 0) > MAX_UNIFORMS_PER_DRAW:
+            raise InputError(
+                f"One draw by {sampler.name} would take about {brief(sampler.expected_uniforms or 0, 3)} uniforms; the "
+                f"limit is {MAX_UNIFORMS_PER_DRAW:,}. Choose another method or less extreme parameters.",
+                "method",
+            )
+        settled = replace(
+            self, method=sampler.name, proposal=proposal, seed=seed if self.uniforms is None else None
+        )
+        return Setup(settled, target, sampler, generator)
+
+    def sample(self, n: int | None = None) -> Array:
+        """The first n draws; labels come as strings."""
+        setup = (self if n is None else replace(self, n=n)).prepare()
+        x = np.concatenate([batch.x for batch in setup.batches()])
+        return np.array(setup.target.labels, dtype=object)[x] if setup.target.labels else x
+
+    def _generator(self) -> UniformGenerator:
+        with in_field("generator"):
+            generator = parse_generator(self.generator)
+        with in_field("uniforms"):
+            return generator if self.uniforms is None else TypedUniforms(self.uniforms)
+
+    def _sampler(self, target: Distribution) -> tuple[Sampler, str | None]:
+        with in_field("method"):
+            method = find_method(self.method or (AcceptReject.name if self.proposal else None), target)
+        if method is not AcceptReject:
+            for name in ("proposal", "c"):
+                if (value := getattr(self, name)) is not None:
+                    message = f"{name} = {value} is for accept-reject, but the method is {method.name}. Drop one of them."
+                    raise InputError(message, name)
+            return build_sampler(target, method), None
+        text = self.proposal or suggest_proposal(target)
+        with in_field("proposal"):
+            proposal = parse_target(text, self.folder)
+        sampler = AcceptReject(target, proposal, self.c)
+        if not self.proposal:
+            sampler.notes = (f"No proposal was given, so {text[:200]} is used.", *sampler.notes)
+        return sampler, text
+
+
+@dataclass(frozen=True)
+class Setup:
+    """An experiment made ready to draw. Its `experiment` has the method and the seed filled in."""
+
+    experiment: Experiment
+    target: Distribution
+    sampler: Sampler
+    generator: UniformGenerator
+
+    def stream(self) -> UniformStream:
+        return self.generator.stream(self.experiment.seed or 0)
+
+    def batches(self, n: int | None = None) -> Iterator[Batch]:
+        """The first n draws, a block at a time, replayed from the seed."""
+        left, stream = self.count(n), self.stream()
+        while left:
+            stream.begin_draw()
+            batch = self.sampler.bulk(stream, left)
+            left -= len(batch)
+            yield batch
+
+    def count(self, n: int | None = None) -> int:
+        """How many draws to make: n, or else the experiment's own, or else the default."""
+        n = self.experiment.n if n is None else check_count(n)
+        if self.experiment.uniforms is None:
+            return n or DEFAULT_DRAWS
+        possible, _ = self._typed_yield
+        if not possible or (n or 0) > possible:
+            raise OutOfUniformsError(
+                f"The {counted(len(self.experiment.uniforms), 'typed uniform')} give only "
+                f"{counted(possible, 'whole draw')}, not {n or 1:,}. Type more, or ask for fewer draws.",
+                "uniforms",
+            )
+        return n or possible
+
+    @cached_property
+    def _typed_yield(self) -> tuple[int, int]:
+        """The whole draws that the typed uniforms give, and the uniforms left over."""
+        total = len(self.experiment.uniforms or ())
+        stream, draws, used = self.stream(), 0, 0
+        with suppress(OutOfUniformsError):
+            while draws < total:
+                draws += len(self.sampler.bulk(stream, total - draws))
+                used = stream.used
+        return draws, total - used
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.target.notes, *self.sampler.notes)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        found = list(self.sampler.warnings)
+        target = self.target
+        if self.experiment.uniforms is not None and (left := self._typed_yield[1]):
+            found.append(f"The last {counted(left, 'typed uniform')} did not make a whole draw.")
+        if isinstance(target, Discrete):
+            lo, hi = target.key_of(np.array([0.25, 0.75]))
+            if (hi - lo) * self.generator.resolution > 0.01 and "u" in self.sampler.detail_columns:
+                found.append(
+                    f"{self.generator.text} gives only {brief(1 / self.generator.resolution)} different uniforms, "
+                    "too few to give each of this target's values its exact probability."
+                )
+        elif target.kind == "continuous":
+            u = np.array([1e-4, 1 - 1e-4])
+            x = target.quantile(u)
+            clumps = target.cdf(np.nextafter(x, math.inf)) - target.cdf(np.nextafter(x, -math.inf))
+            if clumps.max() > 1e-4:
+                found.append(
+                    f"About {clumps.max():.2%} of the draws round to {brief(round(float(x[np.argmax(clumps)]), 300))}: "
+                    "doubles are too coarse there."
+                )
+        return tuple(found)
+
+
+def check_count(n: int) -> int:
+    if isinstance(n, bool) or not isinstance(n, int | np.integer) or not 1 <= n <= MAX_DRAWS:
+        raise InputError(f"n is {n}, but the number of draws must be a whole number from 1 to 1e10.", "n")
+    return n
+
+
+def parse_count(text: str) -> int:
+    with in_field("n"):
+        n = parse_integer(text, "n")
+    if abs(n) > 10**15:
+        raise InputError(f"n is {text.strip()}, but the number of draws must be from 1 to 1e10.", "n")
+    return check_count(n)

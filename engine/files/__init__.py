@@ -1,0 +1,1 @@
+"""What the lab writes, and the experiment files that it reads back."""

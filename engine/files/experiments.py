@@ -1,0 +1,113 @@
+"""Experiments as TOML files."""
+
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from engine.errors import InputError, in_field, suggest
+from engine.experiment import Experiment, parse_count
+from engine.files.atomic import replacing
+from engine.formulas.constants import parse_integer, parse_number
+from engine.language.targets import parse_target
+from engine.language.writing import target_text
+from engine.reading.decoding import decode, read_bytes
+from engine.uniforms.catalogue import parse_uniforms
+
+FORMAT = 1
+_TEXT_KEYS = ("title", "target", "method", "proposal", "generator")
+KEYS = (*_TEXT_KEYS, "c", "seed", "uniforms", "n")
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(decode(read_bytes(path))[0].replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        reason = (
+            error.message
+            if isinstance(error, InputError)
+            else f"It is not valid TOML: {error}. Text goes in straight quotes."
+        )
+        raise InputError(reason if str(path) in reason else f"Cannot read {path}. {reason}") from error
+    version = data.pop("format", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(
+            f"In {path.name}, format is {version!r}, but it must be a whole number such as {newest_format}."
+        )
+    if version > newest_format:
+        raise InputError(
+            f"{path.name} is in format {version}, newer than this Variate Lab reads ({newest_format}). Update Variate Lab."
+        )
+    return data
+
+
+def require_known_keys(data: Mapping[str, Any], known: Collection[str]) -> None:
+    for key in data:
+        if key not in known:
+            raise InputError(
+                f"Unknown key {key!r}. {suggest(key, known, 'The keys are ' + ', '.join(known) + '.')}"
+            )
+
+
+def parse_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Experiment fields from what a file or a command line gives. Numbers may come as text."""
+    require_known_keys(options, KEYS)
+    fields = {}
+    for key, value in options.items():
+        if key in _TEXT_KEYS and not isinstance(value, str):
+            raise InputError(f"{key} is {value!r}, but it must be text in quotes.", key)
+        text = ", ".join(map(str, value)) if key == "uniforms" and isinstance(value, list) else str(value)
+        if key == "n":
+            fields[key] = parse_count(text)
+            continue
+        with in_field(key):
+            fields[key] = _PARSERS.get(key, str)(text)
+    return fields
+
+
+_PARSERS: dict[str, Any] = {
+    "c": lambda text: float(parse_number(text)),
+    "seed": lambda text: parse_integer(text, "The seed"),
+    "uniforms": parse_uniforms,
+}
+
+
+def experiment_from(data: Mapping[str, Any], folder: Path | None = None) -> Experiment:
+    fields = parse_options(data)
+    if "target" not in fields:
+        raise InputError('There is no target. Add a line such as target = "poisson(4)".')
+    return Experiment(**fields, folder=folder)
+
+
+def experiment_data(experiment: Experiment) -> dict[str, Any]:
+    data = {key: value for key in KEYS if (value := getattr(experiment, key)) not in (None, "")}
+    if abs(data.get("seed", 0)) >= 2**63:  # TOML's integers stop there
+        data["seed"] = str(data["seed"])
+    return data
+
+
+def load_experiment(path: str | Path) -> Experiment:
+    path = Path(path)
+    data = read_toml(path, FORMAT)
+    try:
+        return experiment_from(data, path.resolve().parent)
+    except InputError as error:
+        raise InputError(f"In {path.name}: {error.message}", *error.field, excerpt=error.excerpt) from error
+
+
+def save_experiment(experiment: Experiment, path: str | Path) -> None:
+    """A table that came from a file is written out in full, so the experiment opens on any machine."""
+
+    def embedded(text: str) -> str:
+        return target_text(parse_target(text, experiment.folder)) if "table_file" in text.lower() else text
+
+    portable = replace(
+        experiment,
+        target=embedded(experiment.target),
+        proposal=experiment.proposal and embedded(experiment.proposal),
+    )
+    with replacing(Path(path)) as file:
+        tomli_w.dump({"format": FORMAT, **experiment_data(portable)}, file)

@@ -1,0 +1,118 @@
+"""Draws as CSV, replayed from the seed a block at a time, so memory stays flat."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.experiment import Setup
+from engine.files.atomic import replacing
+from engine.files.csv_text import BYTE_ORDER_MARK, number_rows, text_cell
+from engine.limits import LARGE_FILE_BYTES, SLOW_SECONDS
+from engine.methods.rejection.sampler import AcceptReject
+from engine.numerals import brief
+
+Block = tuple[int, dict[str, Array]]
+"""The draws finished so far, and the columns of the next rows."""
+
+_LABELLED = ("x", "proposal")
+_TRIAL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class CsvOptions:
+    details: bool = False
+    proposals: bool = False
+    excel_eu: bool = False
+
+
+def _draw_blocks(setup: Setup, n: int, details: bool) -> Iterator[Block]:
+    done = 0
+    for batch in setup.batches(n):
+        columns = {"draw": np.arange(done + 1, done + len(batch) + 1), "x": batch.x}
+        if details:
+            columns |= {name: batch.details[name] for name in setup.sampler.detail_columns} | {
+                "cost": batch.costs()
+            }
+        done += len(batch)
+        yield done, columns
+
+
+def _proposal_blocks(setup: Setup, n: int) -> Iterator[Block]:
+    sampler, stream, done = setup.sampler, setup.stream(), 0
+    if not isinstance(sampler, AcceptReject):
+        raise InputError(
+            f"The method {sampler.name} makes no proposals. Give a proposal, or drop --proposals."
+        )
+    stream.begin_draw()
+    while done < n:
+        rounds = sampler.rounds(stream, n - done)
+        accepted = rounds["accepted"]
+        draw = done + 1 + np.cumsum(accepted) - accepted
+        if accepted[-1]:
+            done = int(draw[-1])
+            stream.begin_draw()
+        yield done, {"draw": draw, "x": np.where(accepted, rounds["proposal"], np.nan), **rounds}
+
+
+def csv_chunks(setup: Setup, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:
+    """The file's bytes, each piece with the number of draws finished so far."""
+    separator = b";" if options.excel_eu else b","
+    labels = np.array([*map(text_cell, setup.target.labels or ()), b""], dtype=object)
+    blocks = _proposal_blocks(setup, n) if options.proposals else _draw_blocks(setup, n, options.details)
+    for index, (done, columns) in enumerate(blocks):
+        if setup.target.labels:
+            cells = [
+                labels[np.nan_to_num(column, nan=-1).astype(int)]
+                if name in _LABELLED
+                else number_rows([column + 0], european=options.excel_eu).splitlines()
+                for name, column in columns.items()
+            ]
+            rows = b"\n".join(map(separator.join, zip(*cells, strict=True))) + b"\n"
+        else:
+            rows = number_rows(list(columns.values()), european=options.excel_eu)
+        yield done, rows if index else separator.join(name.encode() for name in columns) + b"\n" + rows
+
+
+def export_csv(
+    setup: Setup, n: int, path: Path, options: CsvOptions, progress: Callable[[int], None] = lambda _: None
+) -> None:
+    with replacing(path) as file:
+        if not all(label.isascii() for label in setup.target.labels or ()):
+            file.write(BYTE_ORDER_MARK)  # without it Excel takes UTF-8 for the local code page
+        for done, chunk in csv_chunks(setup, n, options):
+            file.write(chunk)
+            progress(done)
+
+
+def forecast(setup: Setup, n: int, options: CsvOptions | None) -> str | None:
+    """A warning if n draws, written as CSV unless `options` is None, would be slow or huge."""
+    if n * (setup.sampler.expected_uniforms or 100) < 1e6:
+        return None
+    pieces = (
+        csv_chunks(setup, n, options)
+        if options
+        else ((done, b"") for done, _ in _draw_blocks(setup, n, True))
+    )
+    started, size, done = time.perf_counter(), 0, 0
+    for done, chunk in pieces:
+        size += len(chunk)
+        if done and time.perf_counter() - started > _TRIAL_SECONDS:
+            break
+    # Tallying costs about as much again as the quickest draws.
+    seconds = (time.perf_counter() - started) * n / done + (0 if options else 2e-8 * n)
+    size = size * n // done + (n * (len(str(n)) - len(str(done))) if options else 0)
+    costs = [f"take about {_duration(seconds)}"] * (seconds > SLOW_SECONDS)
+    costs += [f"write about {brief(size / 1e9, 2)} GB"] * (size > LARGE_FILE_BYTES)
+    return f"{n:,} draws will {' and '.join(costs)}." if costs and done < n else None
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("hours", 3600)):
+        if seconds > 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds / 60:.1f} minutes"

@@ -1,0 +1,35 @@
+"""Vectorises draws of varying length without leaving stream order.
+
+Work out where a draw would end from every position in a block, then hop from start to start.
+"""
+
+import numpy as np
+
+from engine.arrays import Integers
+
+_DOUBLINGS = 4  # Python then hops 16 draws at a time
+
+
+def boundaries(ends: Integers, count: int) -> Integers:
+    """Positions 0 = b₀ < b₁ < … such that draw j takes the uniforms from bⱼ up to bⱼ₊₁.
+
+    `ends[i]` is one past the last uniform of a draw that starts at i; any value above `len(ends)`
+    means that it does not finish inside the block. At most `count` draws are marked out.
+    """
+    size = len(ends)
+    beyond = size + 1
+    hops = [np.concatenate((np.minimum(ends, beyond), (beyond, beyond)))]
+    for _ in range(_DOUBLINGS):
+        hops.append(hops[-1].take(hops[-1]))
+    long_hop = memoryview(hops.pop())
+    waypoints = []
+    position = 0
+    for _ in range((count >> _DOUBLINGS) + 1):
+        if position == beyond:
+            break
+        waypoints.append(position)
+        position = long_hop[position]
+    marks = np.array(waypoints)
+    for hop in reversed(hops):
+        marks = np.column_stack((marks, hop.take(marks))).ravel()
+    return marks[: min(count + 1, int(marks.searchsorted(beyond)))]

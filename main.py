@@ -1,0 +1,75 @@
+"""Variate Lab's entry point: reads the arguments, then opens the window or runs a command."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+from engine.commands.arguments import parse_arguments
+from engine.commands.terminal import tell
+
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+def _dispatch(arguments: Namespace) -> int:
+    """Each command imports only what it needs; Qt is for the window and `figure` alone."""
+    match arguments.command:
+        case None:
+            from gui.application import open_window
+
+            return open_window(arguments.file, arguments.self_test)
+        case "figure":
+            from gui.application import draw_figure
+
+            return draw_figure(arguments)
+        case "check":
+            from engine.commands.checking import check
+
+            return check(arguments)
+        case "list":
+            from engine.commands.listing import list_all
+
+            return list_all(arguments)
+    from engine.commands import drawing
+
+    return {"sample": drawing.sample, "report": drawing.report, "code": drawing.code}[arguments.command](
+        arguments
+    )
+
+
+def _run(words: Sequence[str]) -> int:
+    arguments = parse_arguments(words)
+    from engine.errors import InputError
+
+    try:
+        status = _dispatch(arguments)
+    except InputError as error:
+        tell(f"variatelab: {error}")
+        return BAD_INPUT
+    sys.stdout.flush()
+    return status
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    # The matrices here are tiny; a pool of BLAS threads only slows the start and fights the window.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        return _run(sys.argv[1:] if words is None else words)
+    except KeyboardInterrupt:
+        tell("variatelab: interrupted")
+        return INTERRUPTED
+    except OSError as error:
+        # Python flushes standard output again on exit, and would complain a second time.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        tell(f"variatelab: {error}")
+        return BAD_INPUT
+
+
+if __name__ == "__main__":
+    sys.exit(main())
