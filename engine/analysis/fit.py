@@ -52,7 +52,7 @@ def cell_edges(law: Distribution) -> Floats:
     edges = law.quantile(levels)
     atoms = np.unique(edges[law.pmf(edges) > 0])
     # Where doubles are coarse, which side of an edge a draw is rounded to says nothing.
-    sharp = law.cdf(np.nextafter(edges, np.inf)) - law.cdf(np.nextafter(edges, -np.inf)) < 1e-8
+    sharp = law.cdf(np.nextafter(edges, np.inf)) - law.cdf(np.nextafter(edges, -np.inf)) < 3e-4
     before_atoms = atoms - np.maximum(np.spacing(np.abs(atoms)), 1e-300)
     return np.unique(np.concatenate((edges[sharp], atoms, before_atoms)))
 
@@ -62,7 +62,10 @@ class Cells:
 
     def __init__(self, law: Distribution, edges: Floats | None = None) -> None:
         self.edges = cell_edges(law) if edges is None else edges
-        self.totals = np.maximum.accumulate(law.cdf(self.edges))
+        totals = law.cdf(self.edges)
+        if law.kind == "continuous":  # draws up to half a double above an edge are rounded onto it
+            totals = (totals + law.cdf(np.nextafter(self.edges, np.inf))) / 2
+        self.totals = np.maximum.accumulate(totals)
         self.shares = np.diff(self.totals, prepend=0, append=1)
         self._discrete = law.kind == "discrete"
 

@@ -39,7 +39,7 @@ def check_weight(formula: Formula, x: Floats, what: str, anchors: Floats | None 
         # Name a plain x with a clear fault, not one that is 1e-300 from the edge.
         faults = np.flatnonzero(bad)
         oddness = np.nan_to_num(np.abs(np.log10(np.abs(x[faults]))), posinf=0) + 1000 * (
-            log[faults] < typical - 3
+            log[faults] < np.fmin(np.fmax.reduce(log[faults]), 0) - 1
         )
         at = faults[np.argmin(oddness)]
         state = f"negative ({brief(value[at])})" if sign[at] < 0 else "undefined or infinite"

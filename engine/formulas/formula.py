@@ -28,14 +28,14 @@ class Formula:
 
     def __call__(self, x: ArrayLike) -> Floats:
         """The value at each x: NaN where it is undefined."""
-        return evaluate(self._stable, np.asarray(x, dtype=float))
+        return evaluate(self.stable_root, np.asarray(x, dtype=float))
 
     def wide(self, x: ArrayLike) -> Wide:
         """Value, sign and log-magnitude; the last two are right even where the value overflows."""
-        return evaluate_wide(self._stable, np.asarray(x, dtype=float))
+        return evaluate_wide(self.stable_root, np.asarray(x, dtype=float))
 
     @cached_property
-    def _stable(self) -> tree.Node:
+    def stable_root(self) -> tree.Node:
         return tree.rewrite(self.root, without_cancellation)
 
     @cached_property

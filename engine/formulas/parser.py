@@ -114,16 +114,19 @@ class _Parser:
 
     def _product(self) -> Node:
         start, factors, divides = self._token.start, [self._signed()], [False]
-        while (signed := self._token.kind in ("*", "/")) or self._starts_unsigned_factor():
+        while (signed := self._token.kind in ("*", "/")) or self._starts_unsigned_factor(factors[-1]):
             divides.append(signed and self._advance().kind == "/")
             factors.append(self._signed())
         if len(factors) == 1:
             return factors[0]
         return tree.Product(tuple(factors), tuple(divides), span=(start, self._end))
 
-    def _starts_unsigned_factor(self) -> bool:
-        # Not a number: "1 000" and "x 2" are more likely slips than products.
+    def _starts_unsigned_factor(self, previous: Node) -> bool:
         kind = self._token.kind
+        if kind == "number":  # "1 000", "1.2.3" and a list without its commas are slips, not products
+            digits_touch = self._end == self._token.start and self._text[self._end - 1].isdigit()
+            bare = isinstance(previous, tree.Number | tree.Sum) and self._text[self._end - 1] != ")"
+            return self._variables is not None and not bare and not digits_touch
         if kind == "|":
             return not self._inside_bars
         return kind in ("name", "(", "√") or (kind in _CLOSERS and self._variables is not None)

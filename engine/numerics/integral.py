@@ -65,7 +65,24 @@ class Integral:
     ) -> None:
         """`floor` is the nearest that the function may be evaluated to an anchor."""
         anchors = anchors_within(lo, hi, landmarks)
-        steps = [(anchor, rungs) for anchor, rungs in ladders(lo, hi, anchors, floor=floor) if len(rungs)]
+        # A pole needs a cap wide enough to measure its exponent; a narrow peak far from 0 needs a thin one.
+        for closest in (2.0**-36, 2.0**-46):
+            cuts = ladders(lo, hi, anchors, closest=closest, floor=floor)
+            caps = self._integrate(log_function, (lo, hi), anchors, cuts, tolerance)
+            regular = [cap for cap in caps if cap.exponent > 0.9]
+            if not any(cap.error * np.exp(cap.log_mass - self.log_total) > 10 * tolerance for cap in regular):
+                break
+
+    def _integrate(
+        self,
+        log_function: LogFunction,
+        ends: tuple[float, float],
+        anchors: Floats,
+        cuts: list[tuple[float, Floats]],
+        tolerance: float,
+    ) -> list[_Cap]:
+        lo, hi = ends
+        steps = [(anchor, rungs) for anchor, rungs in cuts if len(rungs)]
         steps = steps or [(lo, np.array([hi]))]
         innermost = [rungs[:3] for _, rungs in steps]
         logs = np.split(log_function(np.concatenate(innermost)), np.cumsum([len(r) for r in innermost]))
@@ -81,6 +98,7 @@ class Integral:
         self._arrange(refine(log_function, panels, tolerance), caps)
         self.beyond = float(np.exp(log_beyond - self.log_total)) if log_beyond > -np.inf else 0.0
         """Mass past the largest doubles, as a multiple of the total."""
+        return caps
 
     def _arrange(self, panels: Panels, caps: list[_Cap]) -> None:
         anchor, edge, exponent, log_mass, error = np.array([list(vars(cap).values()) for cap in caps]).T
@@ -175,7 +193,7 @@ def _log_beyond(panels: Panels, lo: float, hi: float) -> float:
     total = -np.inf
     for end, outer, inner in ((lo, 0, 1), (hi, -1, -2)):
         last = panels.log_mass[outer]
-        if np.isinf(end) and last > panels.log_mass.max() - 80:
+        if np.isinf(end) and last >= panels.log_mass.max() - 80 > -np.inf:
             decay = panels.log_mass[inner] - last
             if not decay > _LEAST_EXPONENT * np.log(2):
                 raise DivergesError(end)

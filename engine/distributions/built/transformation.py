@@ -1,7 +1,8 @@
 """The law of Y = g(X)."""
 
 import math
-from functools import cached_property, reduce
+from dataclasses import astuple
+from functools import cached_property
 
 import numpy as np
 
@@ -43,13 +44,13 @@ class _Branch:
     def _rising(self, x: Floats) -> Floats:
         return self.piece.direction * self.g(x)
 
-    def preimage(self, y: Floats) -> Floats:
+    def bracket(self, y: Floats) -> tuple[Floats, Floats]:
+        """Two x between which g passes y; both are the piece's end if g never gets there."""
         level = self.piece.direction * y
-        after = np.clip(self._levels.searchsorted(level), 1, len(self._x) - 1)
-        x = least_reaching(self._rising, level, self._x[after - 1], self._x[after])
-        return np.where(
-            level < self._levels[0], self.piece.lo, np.where(level > self._levels[-1], self.piece.hi, x)
-        )
+        after = self._levels.searchsorted(level)
+        x = np.concatenate(([self.piece.lo], self._x, [self.piece.hi]))
+        short, past = level < self._levels[0], level > self._levels[-1]
+        return x[np.where(past, -1, np.maximum(after, ~short))], x[np.where(short, 0, after + 1)]
 
 
 class _Sloped(Continuous):
@@ -60,6 +61,7 @@ class _Sloped(Continuous):
     def __init__(self, source: Continuous, g: Formula, pieces: list[Piece], share: float) -> None:
         self._source, self._g, self._share = source, g, share
         self._branches = [_Branch(g, piece) for piece in pieces]
+        self._starts, self._stops, self._directions = np.array([astuple(piece) for piece in pieces]).T
         self._whole = share > 1 - 1e-15
         ends = np.array([self._limit(branch, side) for branch in self._branches for side in (0, 1)])
         self.lo, self.hi = float(ends.min()), float(ends.max())
@@ -72,18 +74,35 @@ class _Sloped(Continuous):
         outwards = piece.direction * (2 * side - 1)
         near = float(branch.image[(outwards + 1) // 2])
         outermost = branch is self._branches[-side] and np.isinf((self._source.lo, self._source.hi)[side])
-        at = float(self._g((2 * side - 1) * np.inf if outermost else (piece.lo, piece.hi)[side]))
-        if outermost or np.isinf(at) or abs(near) > 1e15:
-            return at if np.isfinite(at) and (at - near) * outwards >= 0 else outwards * math.inf
+        place = (2 * side - 1) * math.inf if outermost else (piece.lo, piece.hi)[side]
+        at = float(self._g(place))
+        at = float(self._g(np.clip(place, -1e300, 1e300))) if math.isnan(at) else at
+        if outermost:
+            return max(at, near) if outwards > 0 else min(at, near)
+        further = float(self._g(place + (1 - 2 * side) * 1e-6 * min(piece.hi - piece.lo, 1 + abs(place))))
+        if math.isinf(at) or abs(near) > max(1e13, 1e7 * abs(further)):
+            return outwards * math.inf
         return at if math.isclose(at, near, rel_tol=1e-9, abs_tol=1e-100) else near
 
+    def _preimages(self, y: Floats) -> Floats:
+        """A row for each branch."""
+        lo, hi = np.array([branch.bracket(y) for branch in self._branches]).swapaxes(0, 1)
+
+        def rising(x: Floats) -> Floats:
+            return self._directions[self._starts.searchsorted(x, side="right") - 1] * self._g(x)
+
+        return least_reaching(rising, np.outer(self._directions, y), lo, hi)
+
     def _side(self, y: Floats, sign: int) -> Floats:
-        total = np.zeros(y.shape)
-        for branch in self._branches:
-            x, piece = branch.preimage(y), branch.piece
-            stretch = (np.array([piece.lo]), x) if piece.direction == sign else (x, np.array([piece.hi]))
-            total += _between(self._source, *stretch)
-        return np.minimum(total / self._share, 1)
+        x, leading = self._preimages(y), (self._directions == sign)[:, None]
+        stretch = np.where(leading, self._starts[:, None], x), np.where(leading, x, self._stops[:, None])
+        return np.minimum(_between(self._source, *stretch).sum(axis=0) / self._share, 1)
+
+    @cached_property
+    def _knots(self) -> Floats:
+        tail = 2.0 ** np.arange(-53, -9)
+        y = self._g(self._source.quantile(np.concatenate((tail, np.linspace(0, 1, 513)[1:-1], 1 - tail))))
+        return np.unique(np.concatenate((y[(y > self.lo) & (y < self.hi)], self._ends, [self.lo, self.hi])))
 
     def _cdf(self, x: Floats) -> Floats:
         return self._side(x, 1)
@@ -92,12 +111,10 @@ class _Sloped(Continuous):
         return self._side(x, -1)
 
     def _logpdf(self, x: Floats) -> Floats:
-        terms = []
-        for branch in self._branches:
-            at = branch.preimage(x)
-            term = np.fmax(self._source.logpdf(at) - self._g.slope.wide(at).log, -np.inf)
-            terms.append(np.where((x >= branch.image[0]) & (x <= branch.image[1]), term, -np.inf))
-        return reduce(np.logaddexp, terms) - math.log(self._share)
+        at = self._preimages(x)
+        terms = np.fmax(self._source.logpdf(at) - self._g.slope.wide(at).log, -np.inf)
+        reached = [(x >= branch.image[0]) & (x <= branch.image[1]) for branch in self._branches]
+        return np.logaddexp.reduce(np.where(reached, terms, -np.inf)) - math.log(self._share)
 
     def _through_source(self, u: Floats, direction: int) -> Floats:
         branch = self._branches[0]
@@ -169,8 +186,11 @@ def _image(source: Distribution, g: Formula) -> tuple[Distribution, tuple[float,
     assert isinstance(source, Continuous)
     pieces = monotone_pieces(source, g)
     shares = _between(source, *np.array([(piece.lo, piece.hi) for piece in pieces]).T)
+    least = 1e-25 if len(pieces) > 6 else 0  # each piece costs time, and these are never drawn
     sloped = [
-        (piece, share) for piece, share in zip(pieces, shares, strict=True) if share and piece.direction
+        (piece, share)
+        for piece, share in zip(pieces, shares, strict=True)
+        if share > least and piece.direction
     ]
     flat = [
         (piece, share) for piece, share in zip(pieces, shares, strict=True) if share and not piece.direction

@@ -79,7 +79,7 @@ class Continuous(Distribution):
         u = np.asarray(u, dtype=float)
         # Only the far tail goes through 1 − u: elsewhere that would move a typed 0.9 off its boundary.
         top = u > 0.999
-        x = np.array(self._lower(np.where(top, 0.5, u if u.all() else np.where(u == 0, TINY, u))))
+        x = np.array(self._lower(u if u.all() else np.where(u == 0, TINY, u)))
         if top.any():
             x[top] = self._upper(1 - u[top])
         if not u.all() and np.isfinite(self.lo):
@@ -97,10 +97,14 @@ class Continuous(Distribution):
         upper = least_reaching(lambda x: -self.sf(x), -_KNOT_LEVELS, self.lo, self.hi)
         return np.unique(np.concatenate((lower, upper, [self.lo, self.hi])))
 
+    @cached_property
+    def _knot_levels(self) -> Floats:
+        """F at the knots, and below it −(1 − F)."""
+        return np.maximum.accumulate([self.cdf(self._knots), -self.sf(self._knots)], axis=1)
+
     def _solve(self, rising: Callable[[Floats], Floats], level: Floats) -> Floats:
-        after = np.clip(
-            np.maximum.accumulate(rising(self._knots)).searchsorted(level), 1, len(self._knots) - 1
-        )
+        levels = self._knot_levels[int((level < 0).any())]
+        after = np.clip(levels.searchsorted(level), 1, len(self._knots) - 1)
         return least_reaching(rising, level, self._knots[after - 1], self._knots[after])
 
     @cached_property
@@ -108,8 +112,19 @@ class Continuous(Distribution):
         """Where `logpdf` can be believed."""
         if self.trusted_density:
             return self.lo, self.hi
-        lo, hi = self.quantile(np.array([1e-7, 1 - 1e-7]))
-        return (self.lo if np.isfinite(self.lo) else lo), (self.hi if np.isfinite(self.hi) else hi)
+        return self._believed_to(self.lo, 1e-7), self._believed_to(self.hi, 1 - 1e-7)
+
+    @np.errstate(all="ignore")
+    def _believed_to(self, end: float, level: float) -> float:
+        """Go out by doublings for as long as the log-density keeps falling, free of rounding noise."""
+        if np.isfinite(end):
+            return end
+        middle, start = self.quantile(np.array([0.5, level]))
+        x = middle + (start - middle) * 2.0 ** np.arange(200)
+        logs = self.logpdf(middle + np.outer(x - middle, 1 + 1e-7 * np.arange(5)))
+        noise = np.abs(np.diff(logs, 3)).max(axis=1)
+        falling = (np.diff(logs) < 0).all(axis=1) & (noise < 1e-8 + 1e-14 * np.abs(logs[:, 0]))
+        return float(x[max(np.argmin(np.append(falling, False)) - 1, 0)])
 
     def require_doubles_suffice(self) -> None:
         """Refuse a law whose draws would overflow, or would nearly all round to a few doubles."""

@@ -68,7 +68,10 @@ class _Ratio:
             | (f > -50)
         )
         if missed.any():
-            at = float(x[missed][np.argmax(np.minimum(f[missed], 20))])
+            likely = x[missed & (f >= min(f[missed].max(), 20) - 0.5)]
+            gaps = np.abs(np.subtract.outer(likely, [proposal.lo, proposal.hi])).min(axis=1)
+            # Name a point well clear of the proposal's own ends, not one a hair outside them.
+            at = float(likely[np.argmax(gaps) if np.isfinite(gaps).all() else len(likely) // 2])
             raise _Refusal(
                 f"The proposal can never give x = {self.name(at)}, but the target can, so no c covers it. "
                 "Choose a proposal whose support includes all of the target's.",
@@ -93,7 +96,9 @@ class _Ratio:
         last = logs[usable[-3:]]
         earlier, later = np.diff(last)
         noise = 1e-6 + 20 * _ROUNDING * abs(self.log_f(approach[usable[-1:]])[0])
-        if later <= noise:
+        # A ratio that merely oscillates can rise twice running, but not ten times or to a clear record.
+        steady = (np.diff(logs[usable[-10:]]) > 0).all() or last[-1] > logs[usable[:-1]].max() + 5
+        if later <= noise or not steady:
             return Envelope(float(last[-1]), end, True)
         if later < 0.9 * earlier:
             return Envelope(float(last[-1] + later * later / (earlier - later)), end, True)
@@ -195,7 +200,12 @@ def least_envelope(target: Distribution, proposal: Distribution) -> Envelope:
         error = InputError(refusal.message, "proposal")
         error.sketch = None if math.isnan(refusal.at) else _sketch(target, proposal, refusal.at)
         raise error from None
-    return best
+    low, high = target.quantile(np.array([0.25, 0.75]))
+    return (
+        Envelope(best.log_c, 0.0)
+        if target.kind == "continuous" and abs(best.at) < 1e-5 * (high - low)
+        else best
+    )
 
 
 def _most_telling(candidates: list[Envelope], target: Distribution) -> Envelope:

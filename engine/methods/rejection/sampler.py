@@ -74,6 +74,12 @@ class AcceptReject(Sampler):
             else f"at x = {target.show(self.least.at)}"
         )
         self.notes = (f"The least c is {brief(self.least.c, 6)}; it binds {where}.",)
+        for law in (target, proposal):
+            if isinstance(law, Continuous) and law.density_range != (law.lo, law.hi):
+                lo, hi = map(brief, law.density_range)
+                self.notes += (
+                    f"A derived density is lost in rounding outside {lo} to {hi}; c holds inside.",
+                )
         if self.c < self.least.c * (1 - 1e-9):
             self.resulting, kept = clipped_law(target, self.aligned, self.c)
             self.warnings = (

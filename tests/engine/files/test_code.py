@@ -1,0 +1,137 @@
+"""Exported programs are run, and must print the lab's own draws."""
+
+import contextlib
+import io
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Experiment
+from engine.distributions.catalogue import FAMILIES
+from engine.files.code import program
+from engine.language.targets import parse_target
+from engine.methods.catalogue import METHODS, methods_for
+
+TABLE = "table([1, 2.5, 3, 4], [0.20, 0.25, 0.40, 0.15])"
+EVERY_METHOD = [
+    Experiment(text, method.name)
+    for text in [family.example for name, family in FAMILIES.items() if name != "table_file"]
+    for method in methods_for(parse_target(text))
+]
+AWKWARD = [
+    Experiment("poisson(1000)", "recursive"),
+    Experiment("poisson(1e7)"),
+    Experiment('negbinomial(3, 0.4, counts="failures")', "trials"),
+    Experiment('geometric(0.2, counts="failures")', "direct"),
+    Experiment("discrete_uniform(-5, 3)", "binary"),
+    Experiment("gamma(2, scale=3)"),
+    Experiment("normal(-2, 3)"),
+    Experiment('pmf("1000^k/k!", 0, inf)', "from-mode"),
+    Experiment("truncate(poisson(4), 1000, 2000)"),
+    Experiment("truncate(normal(0, 1), 100, 101)"),
+    Experiment("truncate(gamma(2, 1), 1, inf)"),
+    Experiment('pdf("ifelse(x<3, (x-2)/2, (2-x/3)/2)", 2, 6)'),
+    Experiment('pdf("exp(-x^2/2) + exp(-(x-50)^2/2)", -inf, inf)'),
+    Experiment('pdf("x^500 exp(-x)", 0, inf)'),
+    Experiment('pdf("(0<x<1) sqrt(x) + (x>2)", -1, 3)'),
+    Experiment('transform(poisson(4), "-x^2 + 2^-x")'),
+    Experiment("mixture([1, 2, 1], [poisson(3), normal(0, 1), zero_inflated(0.5, exponential(1))])"),
+    Experiment('mixture([1, 2], [table(["a", "b"], [1, 1]), table(["c", "a"], [1, 3])])'),
+    Experiment("zero_inflated(0.3, gamma(2, 1))", "inversion"),
+    Experiment("zero_inflated(0.3, gamma(2, 1))", proposal="zero_inflated(0.5, exponential(0.5))"),
+    Experiment('table(["a", "b"], [1, 3])', proposal='table(["b", "a"], [1, 1])'),
+    Experiment("beta(2, 6)", proposal="uniform(0, 1)", c=1),
+]
+STREAMS = [
+    Experiment(TABLE, generator="minstd"),
+    Experiment("binomial(4, 0.5)", generator="lcg(5, 16, 3)"),
+    Experiment("uniform(0, 1)", generator="lcg(6364136223846793005, 2^64, 1442695040888963407)"),
+    Experiment("uniform(0, 1)", generator="lcg(1103515245, 2^61-1, 12345)"),
+    Experiment("table([1, 2, 3], [0.1, 0.2, 0.7])", uniforms=(0, 0.1, 0.3, 0.29)),
+    Experiment("binomial(2, 0.3)", "recursive", uniforms=(0.49, 0.91, 0.48)),
+    Experiment("geometric(0.2)", uniforms=(0.2, 0.36, 0.488)),
+    Experiment("normal(0, 1)", uniforms=(0, 0.5)),
+]
+HOSTILE_LABELS = r"""table(["=1+1", "\"); quit(1); (\"", "'''\\", "é # {x}", "np.inf"], [1, 1, 1, 1, 1])"""
+
+
+def settled(experiment, generator):
+    own_stream = experiment.generator != "pcg64" or experiment.uniforms
+    return replace(
+        experiment,
+        seed=7,
+        n=None if experiment.uniforms else 25,
+        generator=experiment.generator if own_stream else generator,
+    )
+
+
+def run_python(code):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(compile(code.encode(), "exported", "exec"), {})
+    return printed.getvalue().splitlines()
+
+
+def assert_same(lines, experiment):
+    want = experiment.sample()
+    if want.dtype == object:
+        assert lines == list(want)
+    elif want.dtype.kind == "i":
+        assert [float(line) for line in lines] == list(want), experiment
+    else:
+        np.testing.assert_allclose(
+            [float(line) for line in lines], want, rtol=1e-7, atol=1e-9, err_msg=str(experiment)
+        )
+
+
+def test_every_method_is_exported():
+    assert {type(experiment.prepare().sampler) for experiment in EVERY_METHOD} == set(METHODS)
+
+
+@pytest.mark.parametrize(
+    "experiment", [*EVERY_METHOD, *AWKWARD, *STREAMS], ids=lambda e: f"{e.target}-{e.method}"
+)
+def test_python_prints_the_labs_draws(experiment):
+    experiment = settled(experiment, "pcg64")
+    assert_same(run_python(program(experiment.prepare(), "python")), experiment)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+@pytest.mark.parametrize(
+    "group", [EVERY_METHOD, AWKWARD, STREAMS, [Experiment(HOSTILE_LABELS, title="a\nquit(1)")]], ids=len
+)
+def test_r_prints_the_labs_draws(group, tmp_path):
+    experiments = [settled(experiment, "r") for experiment in group]
+    for i, experiment in enumerate(experiments):
+        (tmp_path / f"{i}.R").write_text(program(experiment.prepare(), "r"), "utf-8")
+    # One R for them all, since starting it is slow; each program gets an empty environment.
+    driver = f'for (i in 0:{len(group) - 1}) {{ sink(paste0(i, ".out")); source(paste0(i, ".R"), local = new.env()); sink() }}'
+    done = subprocess.run(
+        ["Rscript", "-e", f'invisible(Sys.setlocale("LC_CTYPE", "C.UTF-8")); {driver}'],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    for i, experiment in enumerate(experiments):
+        assert_same((tmp_path / f"{i}.out").read_text("utf-8").splitlines(), experiment)
+
+
+def test_numpys_legacy_stream_is_reproduced():
+    experiment = Experiment("poisson(4)", generator="mt19937", seed=3, n=50)
+    assert_same(run_python(program(experiment.prepare(), "python")), experiment)
+
+
+@pytest.mark.parametrize(("generator", "language", "pick"), [("pcg64", "r", "r"), ("r", "python", "pcg64")])
+def test_a_stream_that_cannot_match_is_announced_at_the_top(generator, language, pick):
+    head = program(Experiment(TABLE, generator=generator, seed=1).prepare(), language).splitlines()[:2]
+    assert head[0].startswith("# These are not the lab's numbers")
+    assert f"--generator {pick})" in head[1]
+
+
+def test_labels_and_titles_stay_text():
+    experiment = Experiment(HOSTILE_LABELS, title="coding: rot13\nraise SystemExit", seed=1, n=40)
+    lines = run_python(program(experiment.prepare(), "python"))
+    assert set(lines) == {"=1+1", '"); quit(1); ("', "'''\\", "é # {x}", "np.inf"}
