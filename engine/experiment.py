@@ -22,10 +22,13 @@ from engine.methods.rejection.proposals import suggest_proposal
 from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief, counted
 from engine.uniforms.catalogue import DEFAULT_GENERATOR, parse_generator
+from engine.uniforms.congruential import Congruential
+from engine.uniforms.period import find_cycle
 from engine.uniforms.generators import TypedUniforms, UniformGenerator
 from engine.uniforms.stream import UniformStream
 
 DEFAULT_DRAWS = 1000
+_SHORT_PERIOD = 10_000
 
 
 @dataclass(frozen=True)
@@ -46,13 +49,19 @@ class Experiment:
     """What a path in the target is relative to."""
 
     def prepare(self) -> "Setup":
+        return self.prepare_for(self.law())
+
+    def law(self) -> Distribution:
+        with in_field("target"):
+            return parse_target(self.target, self.folder)
+
+    def prepare_for(self, target: Distribution) -> "Setup":
+        """The same, for a law that has been built already."""
         if self.n is not None:
             check_count(self.n)
         generator = self._generator()
         seed = generator.pick_seed() if self.seed is None else self.seed
         generator.check_seed(seed)
-        with in_field("target"):
-            target = parse_target(self.target, self.folder)
         sampler, proposal = self._sampler(target)
         if self.uniforms is None and (sampler.expected_uniforms or 0) > MAX_UNIFORMS_PER_DRAW:
             raise InputError(
@@ -105,7 +114,15 @@ class Setup:
     generator: UniformGenerator
 
     def stream(self) -> UniformStream:
-        return self.generator.stream(self.experiment.seed or 0)
+        stream = self.generator.stream(self.experiment.seed or 0)
+        if self._period < _SHORT_PERIOD:
+            stream.patience = int(min(stream.patience, 1e6 + 100 * (self.sampler.expected_uniforms or 1e4)))
+        return stream
+
+    @property
+    def _period(self) -> float:
+        congruential = isinstance(self.generator, Congruential)
+        return find_cycle(self.generator, self.experiment.seed or 0).period if congruential else math.inf
 
     def batches(self, n: int | None = None) -> Iterator[Batch]:
         """The first n draws, a block at a time, replayed from the seed."""
@@ -151,6 +168,10 @@ class Setup:
         target = self.target
         if self.experiment.uniforms is not None and (left := self._typed_yield[1]):
             found.append(f"The last {counted(left, 'typed uniform')} did not make a whole draw.")
+        if self._period < (self.experiment.n or _SHORT_PERIOD) * (self.sampler.expected_uniforms or 1):
+            found.append(
+                f"{self.generator.text} repeats after {counted(int(self._period), 'uniform')}, so the draws repeat too."
+            )
         if isinstance(target, Discrete):
             lo, hi = target.key_of(np.array([0.25, 0.75]))
             if (hi - lo) * self.generator.resolution > 0.01 and "u" in self.sampler.detail_columns:

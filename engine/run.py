@@ -1,6 +1,7 @@
 """A run in progress: one stream, advanced by watched draws and by bulk draws alike."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.analysis.axis import Axis, axis_for
@@ -24,6 +25,12 @@ class Trace:
     steps: tuple[Step, ...]
 
 
+def check_room(done: int, more: int) -> int:
+    if done + more > MAX_DRAWS:
+        raise InputError(f"That would make {done + more:,} draws; the limit is 1e10. Reset first.", "n")
+    return done + more
+
+
 class Run:
     def __init__(self, setup: Setup, axis: Axis | None = None) -> None:
         self.setup = setup
@@ -42,26 +49,22 @@ class Run:
 
     def draw(self, count: int, progress: Callable[[], None] = lambda: None) -> None:
         """If it is interrupted, the draws made so far stand and the stream stays in step."""
-        goal = self._check_room(count)
+        goal = check_room(self.count, count)
         while self.count < goal:
             self._record(self._bulk(goal - self.count))
             progress()
 
     def trace(self) -> Trace:
-        self._check_room(1)
+        check_room(self.count, 1)
         sampler = self.setup.sampler
-        # The loop runs on a copy, so that a draw too long to narrate can be finished in bulk.
+        # The loop narrates on a copy, and may be cut short; the draw that counts is the bulk path's.
         rehearsal = UniformStream(source_of(self._in_step().peek(_NARRATED_UNIFORMS)))
-        loop, steps = sampler.loop(rehearsal), []
-        try:
-            while True:
-                steps.append(next(loop))
-        except StopIteration as done:
-            self._stream.advance(rehearsal.used)
-            self._record(Batch.of(done.value))
-        except OutOfUniformsError:
-            batch = self._bulk(1)
-            self._record(batch)
+        steps: list[Step] = []
+        with suppress(OutOfUniformsError):
+            steps.extend(sampler.loop(rehearsal))
+        batch = self._bulk(1)
+        self._record(batch)
+        if not isinstance(steps[-1], Returned):
             cost, x = int(batch.costs()[0]), batch.x.item()
             shown = self.setup.target.show(x)
             steps[_FIRST_STEPS:] = [
@@ -80,13 +83,6 @@ class Run:
             )
             steps[_FIRST_STEPS:-_LAST_STEPS] = [omitted]
         return Trace(self.count, tuple(steps))
-
-    def _check_room(self, count: int) -> int:
-        if self.count + count > MAX_DRAWS:
-            raise InputError(
-                f"That would make {self.count + count:,} draws; the limit is 1e10. Reset first.", "n"
-            )
-        return self.count + count
 
     def _bulk(self, count: int) -> Batch:
         stream = self._in_step()

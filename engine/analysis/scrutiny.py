@@ -115,10 +115,7 @@ class Sample:
         edges[coarse] = (np.floor(edges[coarse] / step + 0.5) + 0.5) * step
         if law.kind != "continuous":
             near_atom = law.cdf(edges + 1e-9 * half) - law.cdf(edges - 1e-9 * half) > 1e-6
-            edges = (
-                np.append(edges[~(coarse & near_atom)], [])
-                + np.where(law.pmf(edges) > 0, half, 0)[~(coarse & near_atom)]
-            )
+            edges = (edges + np.where(law.pmf(edges) > 0, half, 0))[~(coarse & near_atom)]
         return x, self._half_step(law, x[[0, -1]]), np.unique(edges)
 
 

@@ -31,6 +31,15 @@ class Congruential(UniformGenerator):
     def after(self, state: int) -> int:
         return (self.a * state + self.c) % self.m
 
+    def leap(self, state: int, steps: int) -> int:
+        """The state that many steps on, by repeated squaring of the map."""
+        a, c = self.a, self.c
+        while steps:
+            if steps & 1:
+                state = (a * state + c) % self.m
+            a, c, steps = a * a % self.m, (a * c + c) % self.m, steps >> 1
+        return state
+
     @cached_property
     def _leaps(self) -> tuple[Array, Array]:
         """Multipliers and increments that reach each of the next _LEAP states in one step."""

@@ -24,6 +24,8 @@ class UniformStream:
         self._ahead: Floats = np.empty(0)
         self._draw_start: float = math.inf
         self.used = 0
+        self.patience = MAX_UNIFORMS_PER_DRAW
+        """The uniforms that one draw may take. Less is allowed where a short cycle would only go round."""
 
     def begin_draw(self) -> None:
         """Start the count that stops a draw which would never finish."""
@@ -34,9 +36,9 @@ class UniformStream:
         missing = count - len(self._ahead)
         if missing > 0:
             checkpoint()
-            if self.used - self._draw_start >= MAX_UNIFORMS_PER_DRAW:
+            if self.used - self._draw_start >= self.patience:
                 raise InputError(
-                    f"One draw has used {MAX_UNIFORMS_PER_DRAW:,} uniforms, the limit, and has not finished. "
+                    f"One draw has used {self.patience:,} uniforms, the limit, and has not finished. "
                     "Either the parameters make this method hopeless or the generator is stuck in a short "
                     "cycle: change one of them."
                 )

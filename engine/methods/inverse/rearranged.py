@@ -77,7 +77,7 @@ class LargestFirst(_Finite):
     def _search(self, u: float) -> Searching:
         position = 0
         while True:
-            if position == SHOWN_FIRST and u >= self.totals[: LONGEST_WALK + 1][-1]:
+            if self.abridged and position == SHOWN_FIRST and u >= self.totals[: LONGEST_WALK + 1][-1]:
                 resume = int(self.totals.searchsorted(u, side="right")) - SHOWN_LAST
                 count = resume - position
                 yield Passed(

@@ -51,6 +51,8 @@ class Search(OneUniformSampler):
     targets = "any discrete target"
     cost_unit = "values examined"
     target: Discrete
+    abridged = True
+    """Whether the middle of a long walk is skipped."""
 
     def __init__(self, target: Discrete) -> None:
         super().__init__(target)
@@ -101,7 +103,7 @@ class Search(OneUniformSampler):
     def _walk_up(self, line: int, u: float, start: int) -> Searching:
         key = start
         while True:
-            if key - start == SHOWN_FIRST and u >= self._total(start + LONGEST_WALK):
+            if self.abridged and key - start == SHOWN_FIRST and u >= self._total(start + LONGEST_WALK):
                 resume = int(self.target.key_of(np.array(u))) - SHOWN_LAST
                 yield self._passed(line, key, resume - 1, "still not below")
                 key = resume
@@ -115,7 +117,7 @@ class Search(OneUniformSampler):
         """From a key known to have U < F, down to the first such."""
         key = start
         while key > self.target.first:
-            if start - key == SHOWN_FIRST and u < self._total(start - LONGEST_WALK):
+            if self.abridged and start - key == SHOWN_FIRST and u < self._total(start - LONGEST_WALK):
                 resume = int(self.target.key_of(np.array(u))) + SHOWN_LAST
                 yield self._passed(line, key - 1, resume, "still below")
                 key = resume

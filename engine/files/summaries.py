@@ -1,0 +1,35 @@
+"""Small tables of results as CSV: one row a checked file, or one row a method."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from engine.analysis.diagnosis import Verdict
+from engine.analysis.race import Entrant
+from engine.files.atomic import replacing
+from engine.files.csv_text import summary_csv
+
+
+def _save(rows: Iterable[Sequence[object]], path: Path) -> None:
+    with replacing(path) as file:
+        file.write(summary_csv(rows))
+
+
+def save_verdicts(verdicts: Iterable[Verdict], path: Path) -> None:
+    rows = ((v.file, v.n, v.headline, v.p_value, v.mistake, v.diagnosis) for v in verdicts)
+    _save([("file", "n", "verdict", "p_value", "mistake", "diagnosis"), *rows], path)
+
+
+def save_race(entrants: Iterable[Entrant], path: Path) -> None:
+    columns = (
+        "method",
+        "n",
+        "cost_unit",
+        "expected_cost",
+        "observed_cost",
+        "uniforms_per_draw",
+        "loop_seconds_per_draw",
+        "bulk_seconds_per_draw",
+        "p_value",
+        "note",
+    )
+    _save([columns, *([getattr(entrant, name) for name in columns] for entrant in entrants)], path)
