@@ -20,7 +20,7 @@ def _dispatch(arguments: Namespace) -> int:
 
             return open_window(arguments.file, arguments.self_test)
         case "figure":
-            from gui.application import draw_figure
+            from gui.figure_command import draw_figure
 
             return draw_figure(arguments)
         case "check":

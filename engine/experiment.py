@@ -60,8 +60,7 @@ class Experiment:
         if self.n is not None:
             check_count(self.n)
         generator = self._generator()
-        seed = generator.pick_seed() if self.seed is None else self.seed
-        generator.check_seed(seed)
+        seeded = self.seeded()
         sampler, proposal = self._sampler(target)
         if self.uniforms is None and (sampler.expected_uniforms or 0) > MAX_UNIFORMS_PER_DRAW:
             raise InputError(
@@ -69,10 +68,14 @@ class Experiment:
                 f"limit is {MAX_UNIFORMS_PER_DRAW:,}. Choose another method or less extreme parameters.",
                 "method",
             )
-        settled = replace(
-            self, method=sampler.name, proposal=proposal, seed=seed if self.uniforms is None else None
-        )
-        return Setup(settled, target, sampler, generator)
+        return Setup(replace(seeded, method=sampler.name, proposal=proposal), target, sampler, generator)
+
+    def seeded(self) -> "Experiment":
+        """With a seed picked if none was given; typed uniforms need none."""
+        generator = self._generator()
+        seed = generator.pick_seed() if self.seed is None else self.seed
+        generator.check_seed(seed)
+        return replace(self, seed=seed if self.uniforms is None else None)
 
     def sample(self, n: int | None = None) -> Array:
         """The first n draws; labels come as strings."""
@@ -146,6 +149,11 @@ class Setup:
                 "uniforms",
             )
         return n or possible
+
+    @property
+    def whole_draws(self) -> int:
+        """How many the typed uniforms give."""
+        return self._typed_yield[0]
 
     @cached_property
     def _typed_yield(self) -> tuple[int, int]:

@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice, repeat
+
+import numpy as np
 
 from engine.analysis.axis import Axis, axis_for
 from engine.analysis.tally import Snapshot, Tally
 from engine.errors import InputError, OutOfUniformsError
 from engine.experiment import Setup
 from engine.limits import MAX_DRAWS
-from engine.methods.base import BLOCK, Batch
+from engine.methods.base import BLOCK, Batch, Sampler
 from engine.methods.steps import Omitted, Returned, Step
 from engine.uniforms.stream import UniformStream, source_of
 
-_NARRATED_UNIFORMS = 2000
+_NARRATED_UNIFORMS, _TYPICAL_STEPS = 2000, 50
 _MOST_STEPS, _FIRST_STEPS, _LAST_STEPS = 64, 36, 12
 
 
@@ -101,3 +104,14 @@ class Run:
                 stream.rows(min(BLOCK, self._used - stream.used), 1)
             self._stream = stream
         return self._stream
+
+
+def probe(sampler: Sampler, u: float) -> tuple[Step, ...]:
+    """What a method that takes one uniform would do with this one."""
+    return tuple(sampler.loop(UniformStream(source_of(np.array([u])))))
+
+
+def typical_steps(sampler: Sampler) -> list[Step]:
+    """The first few dozen steps on a fixed stream, from which the window can size things in advance."""
+    stream = UniformStream(np.random.default_rng(0).random)
+    return list(islice(chain.from_iterable(map(sampler.loop, repeat(stream))), _TYPICAL_STEPS))

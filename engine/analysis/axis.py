@@ -39,6 +39,10 @@ class Axis:
         return isinstance(self.law, Discrete)
 
     @property
+    def variable(self) -> str:
+        return "y" if self.law.origin else "x"
+
+    @property
     def span(self) -> tuple[float, float]:
         return float(self.edges[0]), float(self.edges[-1])
 

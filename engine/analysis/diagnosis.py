@@ -53,12 +53,14 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
     return found
 
 
-def check_file(path: Path, law: Distribution, column: str | None = None) -> Verdict:
+def check_source(source: Path | str, law: Distribution, column: str | None = None) -> Verdict:
+    """A file, or pasted text."""
+    name = str(source) if isinstance(source, Path) else "pasted text"
     try:
-        found = read_sample(path, column, law.labels)
+        found = read_sample(source, column, law.labels)
     except InputError as error:
-        return Verdict(str(path), None, None, error.message)
-    return judge(str(path), found, law)
+        return Verdict(name, None, None, error.message)
+    return judge(name, found, law)
 
 
 def judge(name: str, found: FoundSample, law: Distribution) -> Verdict:

@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from engine.analysis.diagnosis import Verdict, check_file, files_in
+from engine.analysis.diagnosis import Verdict, check_source, files_in
 from engine.analysis.fit import p_text
 from engine.commands.terminal import progress_bar, tell
 from engine.files.summaries import save_verdicts
@@ -33,7 +33,7 @@ def check(arguments: Namespace) -> int:
     verdicts = []
     with progress_bar(len(paths)) as progress:
         for path in paths:
-            verdicts.append(check_file(path, law, arguments.column))
+            verdicts.append(check_source(path, law, arguments.column))
             progress(len(verdicts))
     print(
         json.dumps([*map(_as_json, verdicts)], indent=2)

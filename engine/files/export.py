@@ -89,9 +89,13 @@ def export_csv(
             progress(done)
 
 
+def could_be_heavy(setup: Setup, n: int) -> bool:
+    return setup.experiment.uniforms is None and n * (setup.sampler.expected_uniforms or 100) >= 1e6
+
+
 def forecast(setup: Setup, n: int, options: CsvOptions | None) -> str | None:
     """A warning if n draws, written as CSV unless `options` is None, would be slow or huge."""
-    if n * (setup.sampler.expected_uniforms or 100) < 1e6:
+    if not could_be_heavy(setup, n):
         return None
     pieces = (
         csv_chunks(setup, n, options)

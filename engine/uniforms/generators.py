@@ -19,6 +19,7 @@ class UniformGenerator(ABC):
     seeds: range
     resolution: float
     """The gap between neighbouring values of U."""
+    known_period = ""
 
     @abstractmethod
     def _source(self, seed: int) -> Source: ...
@@ -42,6 +43,7 @@ class UniformGenerator(ABC):
 class Pcg64(UniformGenerator):
     text = "pcg64"
     description = "numpy.random.default_rng(seed).random()"
+    known_period = "2^128"
     seeds = range(2**128)
     resolution = 2.0**-53
 
@@ -52,6 +54,7 @@ class Pcg64(UniformGenerator):
 class Mt19937(UniformGenerator):
     text = "mt19937"
     description = "numpy.random.seed(seed); numpy.random.random()"
+    known_period = "2^19937 − 1"
     seeds = range(2**32)
     resolution = 2.0**-53
 
@@ -64,6 +67,7 @@ class RTwister(UniformGenerator):
 
     text = "r"
     description = "R's set.seed(seed); runif(...)"
+    known_period = Mt19937.known_period
     seeds = range(1 - 2**31, 2**31)
     resolution = 2.0**-32
 

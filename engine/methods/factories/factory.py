@@ -82,6 +82,8 @@ class Factory(ABC):
     picture: Picture | None = None
     most_flips: int | None = None
     """Set where stopping early saves flips from a known total."""
+    returned_last: tuple[int, ...] = (0, 1)
+    """The outputs that the last line of the pseudocode returns. Any other is returned where it was decided."""
 
     @abstractmethod
     def narrate(self, coins: Coins) -> Narration:

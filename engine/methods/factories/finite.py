@@ -42,6 +42,7 @@ class EarlyExit(BlockFactory):
     """Need h heads and then t tails, and give up at the first wrong flip."""
 
     pseudocode = ("h times: flip", "  tails? return 0", "t times: flip", "  heads? return 0", "return 1")
+    returned_last = (1,)
 
     def __init__(self, heads: int, tails: int) -> None:
         self._heads = heads

@@ -70,8 +70,8 @@ class TwoCoins(BlockFactory):
         "yes: flip p; heads? return 1",
         "no: flip q; heads? return 0",
         "tails: start again",
-        "return",
     )
+    returned_last = ()
     flips_per_idle_position = 0.5
     diagram = Diagram(
         {
@@ -117,7 +117,8 @@ class TwoCoins(BlockFactory):
 class Halving(RunningFactory):
     """Return 1 on a fair chance, or 0 on heads, whichever comes first: 1/(1 + p)."""
 
-    pseudocode = ("draw U; U < 1/2? return 1", "flip; heads? return 0", "start again", "return")
+    pseudocode = ("draw U; U < 1/2? return 1", "flip; heads? return 0", "start again")
+    returned_last = ()
     diagram = Diagram(
         {
             "u": Node("U < ½?", "uniform", 0, 0),

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from operator import length_hint
 from typing import ClassVar
@@ -48,8 +49,15 @@ class FactorySampler(Sampler):
             flips += 1
             return stream.next() < self.target.chances[coin]
 
-        x = yield from self.factory.narrate(Coins(flip, stream.next))
-        yield self._returned(x, f"After {counted(flips, 'flip')}, the output is")
+        narration, line = self.factory.narrate(Coins(flip, stream.next)), 0
+        try:
+            while True:
+                yield (step := next(narration))
+                line = step.line
+        except StopIteration as done:
+            x: int = done.value
+        returned = self._returned(x, f"After {counted(flips, 'flip')}, the output is")
+        yield returned if x in self.factory.returned_last else replace(returned, line=line)
         return Draw(x, flips)
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:

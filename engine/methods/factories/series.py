@@ -22,7 +22,7 @@ from engine.numerals import brief
 class FractionalPower(RunningFactory):
     """p^a for 0 < a < 1, from the power series of 1 − p^a in 1 − p (Mendo, 2019)."""
 
-    pseudocode = ("for i = 1, 2, …:", "  flip; heads? return 1", "  draw U; U < a/i? return 0", "return")
+    pseudocode = ("for i = 1, 2, …:", "  flip; heads? return 1", "  draw U; U < a/i? return 0")
     diagram = Diagram(
         {
             "flip": Node("flip", "flip", 0, 0),
@@ -71,8 +71,7 @@ class AlternatingSeries(RunningFactory):
         "draw U; lo, hi, w ← 0, 1, 1",
         "for n = 1, 2, …: w ← w·flip/n",
         "  odd: lo ← hi − w; even: hi ← lo + w",
-        "  U ≤ lo: 1;  U ≥ hi: 0",
-        "return",
+        "  return 1 if U ≤ lo, 0 if U ≥ hi",
     )
     picture = "bounds"
     diagram = Diagram(
@@ -126,9 +125,8 @@ class AlternatingSeries(RunningFactory):
 
     def run(self, tosses: Iterator[Toss]) -> Iterator[tuple[int, int]]:
         for _, u in tosses:
-            lo, hi, w, n = 0.0, 1.0, 1.0, 0
-            for heads, _ in tosses:
-                n += 1
+            lo, hi, w = 0.0, 1.0, 1.0
+            for n, (heads, _) in enumerate(tosses, 1):
                 w = w / n if heads else 0.0
                 if n % 2:
                     lo = hi - w
@@ -152,6 +150,7 @@ class RandomWalk(RunningFactory):
         "i ≥ k: go on by chance, or 0",
         "return 1 at i = 0",
     )
+    returned_last = (1,)
     picture = "walk"
     diagram = Diagram(
         {

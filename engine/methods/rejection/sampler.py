@@ -97,6 +97,11 @@ class AcceptReject(Sampler):
     def expected_cost(self) -> float:
         return self._rounds
 
+    def proposals_per_draw(self, counts: Array) -> Floats:
+        """The chance that a draw takes each of these numbers of proposals: a geometric law."""
+        chance = min(1, 1 / self._rounds)
+        return np.where(counts > 0, chance * (1 - chance) ** np.maximum(counts - 1, 0), 0)
+
     @np.errstate(all="ignore")
     def threshold(self, y: Array) -> Floats:
         """f(y)/(c·g(y)); 0 where that is undefined."""

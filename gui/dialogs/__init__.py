@@ -1,0 +1,1 @@
+"""Small windows. None of them blocks the main one."""

@@ -1,0 +1,62 @@
+"""The present experiment as a program in R or Python."""
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QPlainTextEdit, QTabBar, QWidget
+
+from engine.errors import InputError
+from engine.experiment import Setup
+from engine.files.atomic import replacing
+from engine.files.code import Language, program
+from gui.dialogs import files
+from gui.dialogs.dialog import Dialog, Notice
+from gui.widgets.basics import button
+from gui.worker import Worker
+
+_LANGUAGES: tuple[tuple[Language, str, str], ...] = (("r", "R", "R"), ("python", "Python", "py"))
+_MOST_SHOWN = 200_000
+
+
+class CodeDialog(Dialog):
+    def __init__(self, parent: QWidget, setup: Setup) -> None:
+        super().__init__(parent, "Show as code")
+        self._setup, self._worker, self.code = setup, Worker(self), ""
+        self.tabs, self.listing = QTabBar(), QPlainTextEdit()
+        self.tabs.setAccessibleName("Language")
+        self.tabs.setExpanding(False)
+        self.tabs.setDrawBase(False)
+        for _, title, _ in _LANGUAGES:
+            self.tabs.addTab(title)
+        self.tabs.setCurrentIndex(setup.generator.text in ("pcg64", "mt19937"))
+        self.tabs.currentChanged.connect(self._write)
+        self.listing.setAccessibleName("The program")
+        self.listing.setReadOnly(True)
+        self.listing.setTabChangesFocus(True)
+        self._takers = button("Copy", self._copy), button("Save…", self._save)
+        self.lay_out(self.tabs, self.listing, buttons=(*self._takers, button("Close", self.accept, "primary")), ems=(64, 46))
+        self._write()
+
+    def _write(self) -> None:
+        setup, language = self._setup, _LANGUAGES[self.tabs.currentIndex()][0]
+        self._show("")
+        self._worker.start("Writing", lambda _: program(setup, language), self._show, self._refuse)
+
+    def _show(self, code: str) -> None:
+        self.code = code
+        self.listing.setPlainText(code if len(code) < _MOST_SHOWN else "The program is too long to show. Copy it or save it.")
+        for taker in self._takers:
+            taker.setEnabled(bool(code))
+
+    def _refuse(self, error: InputError) -> None:
+        self.listing.setPlainText(error.message)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.code)
+
+    def _save(self) -> None:
+        _, title, suffix = _LANGUAGES[self.tabs.currentIndex()]
+        if path := files.ask_to_save(self, "Save the program", f"draws.{suffix}", f"{title} (*.{suffix})"):
+            try:
+                with replacing(path) as file:
+                    file.write(self.code.encode())
+            except InputError as error:
+                Notice(self, error.message)

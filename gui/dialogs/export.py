@@ -1,0 +1,43 @@
+"""How many draws to export, and with which columns."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.errors import InputError
+from engine.experiment import Setup, parse_count
+from engine.files.export import CsvOptions
+from engine.methods.rejection.sampler import AcceptReject
+from gui.dialogs import files
+from gui.dialogs.dialog import Dialog
+from gui.forms.fields import NumberField
+from gui.widgets.basics import STRETCH, Label, button, check_box
+
+
+class ExportDialog(Dialog):
+    chosen = Signal(object, object, object)
+    """The number of draws, the path and the options."""
+
+    def __init__(self, parent: QWidget, setup: Setup, n: int) -> None:
+        super().__init__(parent, "Export CSV")
+        self._name = f"{setup.target.family}.csv"
+        self.count = NumberField("Number of draws", "Draws", whole=True)
+        self.count.set_text(str(n))
+        self.details = check_box(f"Add the method's columns: {', '.join((*setup.sampler.detail_columns, 'cost'))}")
+        self.details.setChecked("branch" in setup.sampler.detail_columns)
+        self.proposals = check_box("A row for every proposal, with its U and verdict")
+        self.excel_eu = check_box("Semicolons and decimal commas, for Excel in much of Europe")
+        self.save = button("Save…", self._save, "primary")
+        note = Label("The draws are replayed from the seed, so the file begins with those that you watched.", "note", wrap=True)
+        self.lay_out(self.count, self.details, self.proposals, self.excel_eu, note, STRETCH, buttons=(button("Cancel", self.reject), self.save), ems=(34, 10))
+        self.proposals.setVisible(isinstance(setup.sampler, AcceptReject))
+
+    def _save(self) -> None:
+        try:
+            n = parse_count(self.count.number())
+        except InputError as error:
+            self.count.mark(error)
+            return
+        if path := files.ask_to_save(self, "Export CSV", self._name, files.CSV):
+            options = CsvOptions(*(box.isChecked() for box in (self.details, self.proposals, self.excel_eu)))
+            self.accept()
+            self.chosen.emit(n, path, options)

@@ -1,0 +1,75 @@
+"""Shows what was read from a file or a paste, and lets the user choose the columns."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.distributions.catalogue import FAMILIES
+from engine.errors import InputError
+from engine.formulas.tokens import quote
+from engine.language.writing import target_text
+from engine.numerals import counted, literal
+from engine.reading.headings import ColumnChoiceError
+from engine.reading.probabilities import FoundTable, read_table
+from gui.dialogs.dialog import Dialog
+from gui.forms.fields import ChoiceField
+from gui.widgets.activity import Activity
+from gui.widgets.basics import Label, button, restyle, row
+from gui.widgets.tables import TextTable
+from gui.worker import Job, Worker
+
+_PREVIEWED, _MOST_EDITED = 200, 500
+
+
+class ImportDialog(Dialog):
+    imported = Signal(str)
+
+    def __init__(self, parent: QWidget, source: Path | str) -> None:
+        super().__init__(parent, f"Import {source.name}" if isinstance(source, Path) else "Paste a table")
+        self._source, self._text, self._worker = source, "", Worker(self)
+        self.columns = ChoiceField("Column of values", "Values"), ChoiceField("Column of weights", "Weights")
+        for field in self.columns:
+            field.changed.connect(self._read)
+        self.preview, self.message = TextTable("What was read"), Label(wrap=True)
+        self.use = button("Use this table", self._use, "primary")
+        self.lay_out(row(*self.columns, gap=14), self.preview, self.message, Activity(self), buttons=(button("Cancel", self.reject), self.use), ems=(36, 32))
+        self._read()
+
+    def _read(self) -> None:
+        source, (values, weights) = self._source, (field.value() or None for field in self.columns)
+
+        def work(_: Job) -> tuple[FoundTable, str, tuple[str, ...]]:
+            found = read_table(source, values, weights)
+            law = FAMILIES["table"].create(values=found.values, weights=found.weights)
+            if isinstance(source, Path) and len(found.values) > _MOST_EDITED:
+                return found, f"table_file({', '.join(map(quote, (str(source.resolve()), *found.chosen)))})", law.notes
+            return found, target_text(law), law.notes
+
+        self.use.setEnabled(False)
+        self._worker.start("Reading", work, self._show, self._refuse, self.reject)
+
+    def _offer(self, names: list[str]) -> None:
+        for field in self.columns:
+            field.offer([("automatic", ""), *((name, name) for name in names)], field.value())
+
+    def _show(self, read: tuple[FoundTable, str, tuple[str, ...]]) -> None:
+        found, self._text, notes = read
+        self._offer(found.columns)
+        pairs = zip(found.values[:_PREVIEWED], found.weights, strict=False)
+        rows = [(value if isinstance(value, str) else literal(value), literal(weight)) for value, weight in pairs]
+        self.preview.cells.replace(rows, [f"{role} ({name})" for role, name in zip(("value", "weight"), found.chosen, strict=True)])
+        restyle(self.message, "kind", "muted")
+        self.message.say(" ".join((f"Read {counted(len(found.values), 'row')}.", *found.notes, *notes)))
+        self.use.setEnabled(True)
+
+    def _refuse(self, error: InputError) -> None:
+        if isinstance(error, ColumnChoiceError):
+            self._offer(error.columns)
+        self.preview.cells.replace([])
+        restyle(self.message, "kind", "refusal")
+        self.message.say(error.message)
+
+    def _use(self) -> None:
+        self.accept()
+        self.imported.emit(self._text)

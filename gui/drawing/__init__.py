@@ -1,0 +1,1 @@
+"""How a scene gets onto the screen or into a file."""

@@ -1,0 +1,221 @@
+"""Draws marks at a scene's own coordinates, in the theme's colours."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath, QPen
+
+from engine.arrays import Floats
+from gui import theme
+from gui.typeset import paint_typeset, typeset
+
+Span = tuple[float, float]
+CENTRE, ABOVE, BELOW, LEFT, RIGHT = (0.5, 0.5), (0.5, 1.0), (0.5, 0.0), (1.0, 0.5), (0.0, 0.5)
+"""Where a text goes, seen from its point."""
+_FAR = 5000  # pixels; Qt is slow or wrong with coordinates far outside the picture
+
+
+class Canvas:
+    """Widths, radii and offsets are in ems, so they grow with the type."""
+
+    def __init__(self, painter: QPainter, box: QRectF, x: Span, y: Span, bounds: QRectF | None = None) -> None:
+        self.painter, self.box, self.x, self.y = painter, box, x, y
+        self.bounds = bounds or box
+        """Text is kept inside this."""
+        self.em = theme.em()
+        self.per_x, self.per_y = box.width() / (x[1] - x[0]), box.height() / (y[1] - y[0])
+
+    def inset(self, left: float, bottom: float, right: float, top: float, x: Span, y: Span) -> "Canvas":
+        corners = self.point(left, top), self.point(right, bottom)
+        return Canvas(self.painter, QRectF(*corners).normalized(), x, y, self.bounds)
+
+    def in_ems(self) -> "Canvas":
+        """The same area, measured from its bottom left corner."""
+        across, up = self.box.width() / self.em, self.box.height() / self.em
+        return Canvas(self.painter, self.box, (0, max(across, 1)), (0, max(up, 1)), self.bounds)
+
+    def clip(self) -> None:
+        self.painter.setClipRect(self.box.adjusted(0, -2, 2, 1))
+
+    def unclip(self) -> None:
+        self.painter.setClipping(False)
+
+    @np.errstate(all="ignore")
+    def px(self, x: ArrayLike) -> Floats:
+        return np.minimum(np.maximum((np.asarray(x) - self.x[0]) * self.per_x, -_FAR), _FAR) + self.box.left()
+
+    @np.errstate(all="ignore")
+    def py(self, y: ArrayLike) -> Floats:
+        return self.box.bottom() - np.minimum(np.maximum((np.asarray(y) - self.y[0]) * self.per_y, -_FAR), _FAR)
+
+    def point(self, x: float, y: float) -> QPointF:
+        across, up = (float(x) - self.x[0]) * self.per_x, (float(y) - self.y[0]) * self.per_y
+        return QPointF(self.box.left() + min(_FAR, max(-_FAR, across)), self.box.bottom() - min(_FAR, max(-_FAR, up)))
+
+    def within_x(self, x: float) -> float:
+        return min(max(float(x), self.x[0]), self.x[1])
+
+    def _pen(self, colour: str, width: float, opacity: float = 1, dashed: bool = False) -> None:
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        self.painter.setPen(QPen(theme.colour(colour, opacity), width * self.em, style, Qt.PenCapStyle.FlatCap))
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def _fill(self, colour: str, opacity: float = 1) -> None:
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(theme.colour(colour, opacity))
+
+    def _rows(self, *columns: Floats) -> list[list[float]]:
+        table = np.column_stack([np.ravel(column) for column in np.broadcast_arrays(*columns)])
+        return table[~np.isnan(table).any(axis=1)].tolist()
+
+    def lines(
+        self,
+        x0: ArrayLike,
+        y0: ArrayLike,
+        x1: ArrayLike,
+        y1: ArrayLike,
+        colour: str,
+        width: float = 0.12,
+        *,
+        opacity: float = 1,
+        dashed: bool = False,
+    ) -> None:
+        self._pen(colour, width, opacity, dashed)
+        self._segments(self.px(x0), self.py(y0), self.px(x1), self.py(y1))
+
+    def _segments(self, *ends: Floats) -> None:
+        if rows := self._rows(*ends):
+            self.painter.drawLines([QLineF(*row) for row in rows])
+
+    def level(self, y: float, colour: str, width: float = 0.1, *, opacity: float = 1) -> None:
+        self.lines(self.x[0], y, self.x[1], y, colour, width, opacity=opacity, dashed=True)
+
+    def upright(self, x: float, colour: str, width: float = 0.1) -> None:
+        self.lines(x, self.y[0], x, self.y[1], colour, width, dashed=True)
+
+    def curve(self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 0.17, *, dashed: bool = False) -> None:
+        """Smooth but slow; for a curve that changes every frame, use `trail`."""
+        if np.size(x) > 1:
+            self.path(pg.arrayToQPath(self.px(x), self.py(y), connect="finite"), colour, width, dashed=dashed)
+
+    def trail(self, x: Floats, y: Floats, colour: str, width: float = 0.16) -> None:
+        self.lines(x[:-1], y[:-1], x[1:], y[1:], colour, width)
+
+    def path(self, path: QPainterPath, colour: str, width: float, *, dashed: bool = False) -> None:
+        self._pen(colour, width, dashed=dashed)
+        self.painter.drawPath(path)
+
+    def polygon(self, x: ArrayLike, y: ArrayLike, colour: str, opacity: float = 1) -> None:
+        self._fill(colour, opacity)
+        self.painter.drawPolygon([QPointF(*row) for row in self._rows(self.px(x), self.py(y))])
+
+    def area(self, x: Floats, low: ArrayLike, high: ArrayLike, colour: str, opacity: float) -> None:
+        x, lows, highs = np.broadcast_arrays(x, low, high)
+        self.polygon(np.append(x, x[::-1]), np.append(highs, lows[::-1]), colour, opacity)
+
+    def bars(
+        self, left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float = 1
+    ) -> None:
+        """Snapped to whole pixels, which is both crisp and quick."""
+        x, top = np.round(self.px(left)), np.round(self.py(high))
+        rows = self._rows(x, top, np.maximum(np.round(self.px(right)) - x, 1), np.round(self.py(low)) - top)
+        shade = theme.colour(colour, opacity)
+        for row in rows:
+            if row[3]:
+                self.painter.fillRect(QRectF(*row), shade)
+
+    def card(self, box: QRectF, fill: str, edge: str, *, opacity: float = 1, rounding: float = 0.4, width: float = 0.1) -> None:
+        """`box` is in pixels."""
+        self._fill("paper")
+        self.painter.drawRoundedRect(box, rounding * self.em, rounding * self.em)
+        self._pen(edge, width)
+        self.painter.setBrush(theme.colour(fill, opacity))
+        self.painter.drawRoundedRect(box, rounding * self.em, rounding * self.em)
+
+    def dots(self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1, hollow: bool = False) -> None:
+        self._fill("paper" if hollow else colour, opacity)
+        if hollow:
+            self.painter.setPen(QPen(theme.colour(colour, opacity), 0.12 * self.em))
+        for row in self._rows(self.px(x), self.py(y)):
+            self.painter.drawEllipse(QPointF(*row), radius * self.em, radius * self.em)
+
+    def specks(self, x: Floats, y: Floats, colour: str) -> None:
+        """Thousands of points at a cost that a frame can bear."""
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        self.painter.setPen(QPen(theme.colour(colour), 0))
+        across, down = self.px(x), self.py(y)
+        for right, below in ((0, 0), (1, 0), (0, 1), (1, 1)):
+            self.painter.drawPointsNp(across + right, down + below)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def crosses(self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1) -> None:
+        across, down, reach = self.px(x), self.py(y), radius * self.em
+        self._pen(colour, max(1 / self.em, radius / 2.5) if radius > 0.25 else 1 / self.em, opacity)
+        for slant in (reach, -reach):
+            self._segments(across - reach, down - slant, across + reach, down + slant)
+
+    def diamond(self, x: float, y: float, colour: str, radius: float, opacity: float = 1) -> None:
+        across, up = radius * self.em / self.per_x, radius * self.em / self.per_y
+        self.polygon([x - across, x, x + across, x], [y, y + up, y, y - up], colour, opacity)
+
+    def ball(self, x: float, y: float, colour: str, size: float = 1) -> None:
+        """The mark that the eye should follow."""
+        self.dots(x, y, colour, 0.8 * size, opacity=0.22)
+        self.dots(x, y, "paper", 0.53 * size)
+        self.dots(x, y, colour, 0.42 * size)
+
+    def arrowhead(self, tip: QPointF, towards: float, colour: str) -> None:
+        """`tip` is in pixels, and `towards` in degrees anticlockwise from the right."""
+        sides = (math.radians(towards + turn) for turn in (155, -155))
+        self._fill(colour)
+        self.painter.drawPolygon([tip, *(tip + QPointF(math.cos(a), -math.sin(a)) * 0.7 * self.em for a in sides)])
+
+    def text_width(self, words: str, size: float = 1, *, bold: bool = False) -> float:
+        """In pixels."""
+        return QFontMetricsF(theme.font(size, bold=bold)).horizontalAdvance(words)
+
+    def _placed(self, x: float, y: float, width: float, height: float, anchor: Span, gap: float) -> QRectF:
+        at, space = self.point(x, y), self.bounds
+        left = at.x() - anchor[0] * width + (1 - 2 * anchor[0]) * gap * self.em
+        top = at.y() - anchor[1] * height + (1 - 2 * anchor[1]) * gap * self.em
+        left = max(min(left, space.right() - width - 1), space.left() + 1)
+        return QRectF(left, max(min(top, space.bottom() - height - 1), space.top() + 1), width, height)
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        words: str,
+        colour: str = "text",
+        anchor: Span = CENTRE,
+        *,
+        size: float = 1,
+        gap: float = 0.2,
+        bold: bool = False,
+        tag: bool = False,
+        room: float = math.inf,
+    ) -> None:
+        """A `tag` has a frame of its own. Words wider than `room` pixels are left out."""
+        words = " ".join(words[:120].split())
+        width = self.text_width(words, size, bold=bold or tag)
+        if width > room:
+            return
+        box = self._placed(x, y, width + tag * 0.9 * self.em, (1.3 + 0.3 * tag) * size * self.em, anchor, gap)
+        if tag:
+            self.card(box, "paper", colour)
+        self.painter.setFont(theme.font(size, bold=bold or tag))
+        self.painter.setPen(theme.colour(colour))
+        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
+
+    def formula(self, x: float, y: float, latex: str, anchor: Span, *, share: float = 0.5) -> None:
+        """Shrunk if need be, to take at most that share of the width."""
+        if found := typeset(latex):
+            size = min(1.4 * self.em, share * self.box.width() / found.width)
+            box = self._placed(x, y, found.width * size, found.height * size, anchor, 0.8)
+            margin = 0.4 * self.em
+            self._fill("paper", 0.88)
+            self.painter.drawRoundedRect(box.adjusted(-margin, -margin, margin, margin), margin, margin)
+            paint_typeset(self.painter, found, box, theme.colour("text"))

@@ -1,0 +1,1 @@
+"""The fields and editors in which an experiment is set up."""

@@ -1,0 +1,91 @@
+"""The field for each kind of plain parameter in the catalogue."""
+
+from collections.abc import Mapping
+
+from PySide6.QtWidgets import QSizePolicy
+
+from engine.distributions.family import Parameter
+from engine.errors import in_field
+from engine.formulas.tokens import quote
+from engine.language.writing import Typed, unquoted
+from gui.dialogs import files
+from gui.forms.fields import ChoiceField, Field, NumberField, TextField
+from gui.widgets.basics import Choice, button
+
+Given = Mapping[str, Typed]
+
+
+class Argument:
+    """Ties a field to one or more of a family's parameters."""
+
+    field: Field
+    names: tuple[str, ...]
+
+    def read(self) -> dict[str, Typed]:
+        """In the target language."""
+        raise NotImplementedError
+
+    def part_at(self, path: tuple[str, ...]) -> Field:
+        return self.field.part_at(path[1:])
+
+
+class NumberArgument(Argument):
+    field: NumberField
+
+    def __init__(self, parameter: Parameter, given: Given, alternative: Parameter | None) -> None:
+        whole = parameter.holds == "integer"
+        caption = "" if alternative else parameter.symbol or parameter.name
+        self.field = NumberField(parameter.name, caption, parameter.slider, whole=whole, whole_steps=parameter.whole_steps)
+        self.names = (parameter.name, alternative.name) if alternative else (parameter.name,)
+        name = next((name for name in self.names if name in given), parameter.name)
+        self.field.set_text(str(given.get(name, parameter.default or parameter.example)))
+        self._which: Choice | None = None
+        if alternative:
+            self._which = Choice(" or ".join(self.names))
+            self._which.addItems(self.names)
+            self._which.setCurrentText(name)
+            self._which.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+            self._which.activated.connect(lambda: self.field.changed.emit(False))
+            self.field.line.insertWidget(0, self._which)
+
+    def read(self) -> dict[str, Typed]:
+        name = self._which.currentText() if self._which else self.names[0]
+        with in_field(name):
+            return {name: self.field.number()}
+
+
+class ChoiceArgument(Argument):
+    field: ChoiceField
+
+    def __init__(self, parameter: Parameter, given: Given) -> None:
+        self.names, self.field = (parameter.name,), ChoiceField(parameter.name, parameter.name)
+        chosen = unquoted(str(given.get(parameter.name, parameter.default))).lower()
+        self.field.offer([(choice, choice) for choice in parameter.choices], chosen)
+
+    def read(self) -> dict[str, Typed]:
+        return {self.names[0]: quote(self.field.value() or "")}
+
+
+class QuotedArgument(Argument):
+    """A formula, a path or a column's name. The user types it without the quotes."""
+
+    field: TextField
+
+    def __init__(self, parameter: Parameter, given: Given) -> None:
+        self.names, self._optional = (parameter.name,), parameter.optional
+        hint = f"a formula in {parameter.variable}" if parameter.holds == "formula" else "automatic" * parameter.optional
+        self.field = TextField(parameter.name, "" if parameter.holds == "formula" else parameter.name, hint)
+        self.field.set_text(unquoted(str(given[parameter.name])) if parameter.name in given else "")
+        if parameter.holds == "path":
+            browse = button("…", self._browse, "small", "Choose the file")
+            browse.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+            self.field.line.addWidget(browse)
+
+    def _browse(self) -> None:
+        if path := files.ask_to_open(self.field, "Choose a table", files.DATA):
+            self.field.set_text(str(path))
+            self.field.changed.emit(False)
+
+    def read(self) -> dict[str, Typed]:
+        text = self.field.text()
+        return {} if self._optional and not text.strip() else {self.names[0]: quote(text)}

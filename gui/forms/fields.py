@@ -1,0 +1,155 @@
+"""Single fields. Each can show, beneath itself, why its value was refused."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from PySide6.QtCore import QEvent, QSignalBlocker, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from engine.errors import InputError
+from engine.formulas.constants import parse_number
+from gui import theme
+from gui.forms.numbers import number_text
+from gui.widgets.basics import Choice, Label, Slider, column, restyle, row
+
+_LONGEST_TEXT = 10**6
+
+
+class Field(QWidget):
+    changed = Signal(bool)
+    """True while the user is typing, when the next key is likely to follow."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = column(gap=4)
+        self.complaint = Label(kind="error", wrap=True)
+        self.setLayout(column(self.body, self.complaint, gap=2))
+        self.complaint.hide()
+        self.input: QWidget | None = None
+
+    def part_at(self, path: Sequence[str]) -> "Field":
+        """The innermost field that an error's path leads to."""
+        return self
+
+    def mark(self, error: InputError | None) -> None:
+        self.complaint.say(error.message if error else "")
+        if self.input:
+            restyle(self.input, "faulty", error is not None)
+            self.input.setAccessibleDescription(error.message if error else "")
+
+
+class TextField(Field):
+    def __init__(self, name: str, caption: str = "", placeholder: str = "") -> None:
+        super().__init__()
+        self.input = self.entry = QLineEdit()
+        self.entry.setMaxLength(_LONGEST_TEXT)
+        self.entry.setAccessibleName(name)
+        self.entry.setPlaceholderText(placeholder)
+        self.entry.setAcceptDrops(False)
+        self.entry.textEdited.connect(self._typed)
+        self.caption = Label(caption)
+        self.line = row(self.caption, self.entry)
+        self.body.addLayout(self.line)
+        self.caption.setVisible(bool(caption))
+
+    def _typed(self) -> None:
+        self.changed.emit(True)
+
+    def text(self) -> str:
+        return self.entry.text()
+
+    def set_text(self, text: str) -> None:
+        self.entry.setText(text)
+        self.entry.setCursorPosition(0)
+
+    def mark(self, error: InputError | None) -> None:
+        super().mark(error)
+        line, _, carets = (error.excerpt if error else "").partition("\n")
+        if error and "^" in carets and line.strip() in self.text() and (start := carets.index("^")) > 4:
+            self.complaint.say(f"{error.message}\nThe place is after “{line[:start].strip()[-20:]}”.")
+
+
+class NumberField(TextField):
+    """A typed field, with a slider where the parameter has a natural range."""
+
+    def __init__(self, name: str, caption: str = "", span: tuple[float, float] | None = None, *, whole: bool = False, whole_steps: bool = False) -> None:
+        super().__init__(name, caption)
+        self._whole, self._whole_steps = whole, whole or whole_steps
+        self.slider: Slider | None = None
+        if span:
+            self.slider = Slider(f"{name} slider", 100)
+            self.slider.valueChanged.connect(self._slid)
+            self.line.insertWidget(1, self.slider, 1)
+            self.set_span(*span)
+        self._fit()
+
+    def _fit(self) -> None:
+        self.caption.setMinimumWidth(theme.em(2.6))
+        if self.slider:
+            self.entry.setFixedWidth(theme.em(4.8))
+
+    def set_span(self, lo: float, hi: float) -> None:
+        assert self.slider
+        self._step = 1 if self._whole_steps else 10.0 ** math.floor(math.log10((hi - lo) / 40))
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(math.ceil(lo / self._step - 1e-9), math.floor(hi / self._step + 1e-9))
+        self._follow()
+
+    def slide_to(self, value: float) -> None:
+        if self.slider:
+            self.slider.setValue(round(min(max(value / self._step, self.slider.minimum()), self.slider.maximum())))
+
+    def place_slider(self, value: float) -> None:
+        if self.slider and not self.slider.isSliderDown():
+            with QSignalBlocker(self.slider):
+                self.slide_to(value)
+
+    def _slid(self, position: int) -> None:
+        self.entry.setText(f"{position * self._step:.10g}")
+        self.changed.emit(False)
+
+    def _follow(self) -> None:
+        with suppress(InputError):
+            self.place_slider(float(parse_number(self.number())))
+
+    def _typed(self) -> None:
+        self._follow()
+        super()._typed()
+
+    def number(self) -> str:
+        return number_text(self.text(), whole=self._whole)
+
+    def set_text(self, text: str) -> None:
+        super().set_text(text)
+        self._follow()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._fit()
+        super().changeEvent(event)
+
+
+class ChoiceField(Field):
+    def __init__(self, name: str, caption: str = "", options: Sequence[tuple[str, str]] = ()) -> None:
+        """An option is its words and its value."""
+        super().__init__()
+        self.input = self.choice = Choice(name)
+        self.choice.activated.connect(self._chosen)
+        line = row(*([Label(caption)] if caption else []))
+        line.addWidget(self.choice, 1)
+        self.body.addLayout(line)
+        self.offer(options)
+
+    def _chosen(self) -> None:
+        self.changed.emit(False)
+
+    def offer(self, options: Sequence[tuple[str, str]], chosen: str | None = None) -> None:
+        if list(options) != [(self.choice.itemText(i), self.choice.itemData(i)) for i in range(self.choice.count())]:
+            self.choice.clear()
+            for words, value in options:
+                self.choice.addItem(words, value)
+        self.choice.setCurrentIndex(max(self.choice.findData(chosen), 0))
+
+    def value(self) -> str | None:
+        return self.choice.currentData()

@@ -1,0 +1,34 @@
+"""Every panel. Each is imported when first shown, so that the window need not wait for the engine."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gui.panels.panel import Panel
+
+TITLES = {
+    "inverse": "Inverse",
+    "rejection": "Accept-reject",
+    "composition": "Composition",
+    "factories": "Factories",
+    "continuous": "Continuous",
+    "uniforms": "Uniforms",
+    "compare": "Compare",
+    "check": "Check",
+}
+FIRST, FIRST_TOOL = "inverse", "uniforms"
+
+
+def new_panel(name: str) -> "Panel":
+    from gui.panels import check, compare, composition, factories, inversion, rejection, uniforms
+
+    panels: tuple[type[Panel], ...] = (
+        inversion.InversePanel,
+        rejection.RejectionPanel,
+        composition.CompositionPanel,
+        factories.FactoriesPanel,
+        inversion.ContinuousPanel,
+        uniforms.UniformsPanel,
+        compare.ComparePanel,
+        check.CheckPanel,
+    )
+    return next(panel for panel in panels if panel.name == name)()

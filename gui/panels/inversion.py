@@ -1,0 +1,37 @@
+"""The panels for inversion, discrete and continuous."""
+
+from gui.forms.target_editor import Offer
+from gui.panels.method import MethodPanel, StagedMethod
+from gui.stages.formula import InversionStage
+from gui.widgets.basics import Part, check_box
+
+
+class InversePanel(MethodPanel):
+    name = "inverse"
+    offer = Offer(("discrete", "built"), ("discrete", "built"), starters={"transform": 'transform(poisson(4), "x^2")'})
+
+
+class ContinuousPanel(MethodPanel):
+    name = "continuous"
+    offer = Offer(
+        ("continuous", "built"),
+        starters={
+            "truncate": "truncate(normal(0, 1), 1, inf)",
+            "mixture": "mixture([0.6, 0.4], [normal(0, 1), normal(4, 1)])",
+            "zero_inflated": "zero_inflated(0.3, gamma(3, 1))",
+        },
+    )
+
+    def own_form(self) -> tuple[Part, ...]:
+        self.slices = check_box("Equal slices of U", self._show_slices)
+        return *super().own_form(), self.slices
+
+    def show_prepared(self, prepared: StagedMethod) -> None:
+        super().show_prepared(prepared)
+        self.slices.setVisible(isinstance(prepared.stage, InversionStage))
+        self._show_slices(self.slices.isChecked())
+
+    def _show_slices(self, shown: bool) -> None:
+        if self.prepared and isinstance(self.prepared.stage, InversionStage):
+            self.prepared.stage.slices = shown
+            self.stage_view.refresh()

@@ -1,0 +1,208 @@
+"""What every panel does: keep what is shown in step with its form."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QWidget
+
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.lessons.library import Example, built_in_examples
+from gui.dialogs.dialog import Notice
+from gui.drawing.view import SceneView
+from gui.forms.fields import Field
+from gui.widgets.activity import Activity
+from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, column, heading, restyle
+from gui.worker import Job, Worker
+
+Prepared = TypeVar("Prepared")
+_TYPING_MS, _PATIENCE_MS = 300, 200
+FORM_WIDTH = 19
+
+
+class Panel(QWidget, Generic[Prepared]):
+    name: ClassVar[str]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.examples = built_in_examples().get(self.name, ())
+        self.fields: dict[str, Field] = {}
+        """By the first name in an error's path."""
+        self.prepared: Prepared | None = None
+        self.experiment: Experiment | None = None
+        """The last good one."""
+        self.refusal: InputError | None = None
+        self.sentence, self.activity = Label(kind="sentence", wrap=True), Activity(self)
+        self.sentence.setAccessibleName("What just happened")
+        self.example_choice = Choice("Example")
+        self.example_choice.setPlaceholderText("Your own set-up")
+        self.example_choice.addItems([example.experiment.title for example in self.examples])
+        self.example_choice.activated.connect(self._choose_example)
+        self.loaded: Experiment | None = None
+        """What was loaded, until the user edits it."""
+        self.remark, self.folder = "", Path()
+        self._preparing, self._saving = Worker(self), Worker(self)
+        self._waiting: list[Callable[[], None]] = []
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.refresh)
+
+    def form_column(self, *parts: Part) -> SideColumn:
+        for field in set(self.fields.values()):
+            field.changed.connect(self.edited)
+        top = (heading("Example"), self.example_choice) if self.examples else ()
+        self.form = SideColumn(column(*top, *parts, STRETCH, gap=5), FORM_WIDTH)
+        return self.form
+
+    def fill(self, experiment: Experiment) -> None:
+        """Put an experiment into the form."""
+        raise NotImplementedError
+
+    def read(self) -> Experiment:
+        raise NotImplementedError
+
+    def preparation(self, experiment: Experiment) -> Callable[[Job], tuple[Experiment, Prepared]]:
+        """The work to do on the engine's thread. It gives the experiment with its blanks filled in, too."""
+        raise NotImplementedError
+
+    def show_prepared(self, prepared: Prepared) -> None:
+        raise NotImplementedError
+
+    def figure_views(self) -> list[SceneView]:
+        raise NotImplementedError
+
+    def export(self) -> None:
+        raise NotImplementedError
+
+    def command(self, name: str) -> None:
+        """One of the transport's; a panel without one has only Export."""
+        if name == "export":
+            self.when_ready(self.export)
+
+    def take(self, source: list[Path] | str) -> bool:
+        """Files that were dropped, or text that was pasted. False if they are of no use here."""
+        return False
+
+    def conceal(self, concealed: bool) -> None:
+        """Hide the theory while a lesson asks for a prediction."""
+
+    def outdated(self) -> None:
+        """The form no longer says what is shown."""
+
+    @property
+    def drawn(self) -> int:
+        return 0
+
+    def open_default(self) -> None:
+        self.open_example(self.examples[0])
+
+    def open_example(self, example: Example) -> None:
+        self.load(example.experiment, example.remark)
+
+    def restore(self, experiment: Experiment) -> None:
+        """Take up where the last start left off. An example is known by its title, and keeps its remark."""
+        examples = [example for example in self.examples if example.experiment.title == experiment.title]
+        if examples:
+            self.open_example(examples[0])
+        else:
+            self.load(experiment)
+
+    def _choose_example(self, index: int) -> None:
+        self.open_example(self.examples[index])
+
+    def load(self, experiment: Experiment, remark: str = "") -> None:
+        self.fill(experiment)
+        self.loaded, self.remark, self.folder = experiment, remark, experiment.folder or Path()
+        matching = [i for i, example in enumerate(self.examples) if example.experiment == experiment]
+        self.example_choice.setCurrentIndex(matching[0] if matching else -1)
+        self._waiting.clear()
+        self.refresh()
+
+    def edited(self, typing: bool = False) -> None:
+        self.loaded, self.remark = None, ""
+        self.example_choice.setCurrentIndex(-1)
+        self.outdated()
+        if typing:
+            self._timer.start(_TYPING_MS)
+        elif not self._preparing.job:
+            self.refresh()
+        elif not self._timer.isActive():  # let a quick set-up finish, so that theory follows a slider
+            self._timer.start(_PATIENCE_MS)
+
+    @property
+    def pending(self) -> bool:
+        return self._timer.isActive() or self._preparing.job is not None
+
+    @property
+    def ready(self) -> bool:
+        return self.prepared is not None and not self.pending and not self.refusal
+
+    def when_ready(self, action: Callable[[], Any]) -> None:
+        """Nothing is ever drawn or saved for an experiment other than the one in the form."""
+        if self.pending:
+            self._waiting.append(action)
+            if self._timer.isActive():
+                self.refresh()
+        elif self.ready:
+            action()
+
+    def refresh(self) -> None:
+        self._timer.stop()
+        self._preparing.abandon()
+        self.outdated()
+        try:
+            experiment = self.loaded or replace(self.read(), folder=self.folder)
+        except InputError as error:
+            self._refused(error)
+        else:
+            self.hold("Setting up", self.preparation(experiment), self._done)
+
+    def hold(self, label: str, work: Callable[[Job], Any], done: Callable[[Any], None]) -> None:
+        """Do other work that commands must wait for."""
+        self._preparing.start(label, work, partial(self._release, done), self._refused, self._cancelled)
+
+    def _release(self, done: Callable[[Any], None], result: Any) -> None:
+        done(result)
+        if self._timer.isActive() and self._timer.interval() == _PATIENCE_MS:
+            self.refresh()
+        while self._waiting and self.ready:
+            self._waiting.pop(0)()
+
+    def _done(self, result: tuple[Experiment, Prepared]) -> None:
+        self.experiment, self.prepared = result
+        self._mark(None)
+        self.show_prepared(self.prepared)
+
+    def _cancelled(self) -> None:
+        self._refused(InputError("The set-up was stopped. Change something, or press Reset, to try again."))
+
+    def _refused(self, error: InputError) -> None:
+        self._waiting.clear()
+        self._mark(error)
+        self.show_refusal(error)
+
+    def _mark(self, error: InputError | None) -> None:
+        for field in self.findChildren(Field) if self.refusal else ():
+            field.mark(None)
+        self.refusal = error
+        if error and error.field and (field := self.fields.get(error.field[0])):
+            culprit = field.part_at(error.field if error.field[0] in ("seed", "uniforms") else error.field[1:])
+            culprit.mark(error)
+
+    def show_refusal(self, error: InputError) -> None:
+        self.say(error.message, bad=True)
+
+    def say(self, words: str, *, bad: bool = False) -> None:
+        """Long words get smaller type, so that they fit the same two lines."""
+        restyle(self.sentence, "kind", "refusal" if bad else "sentence" if len(words) < 170 else "")
+        self.sentence.setText(" ".join(words[:600].split()))
+
+    def complain(self, error: InputError) -> None:
+        Notice(self, error.message)
+
+    def save_in_background(self, path: Path, save: Callable[[], None]) -> None:
+        self._saving.start("Saving", lambda _: save(), lambda _: self.say(f"Saved {path}."), self.complain)

@@ -1,0 +1,1 @@
+"""The scenes that set a sample against theory."""

@@ -1,0 +1,1 @@
+"""The animated scenes, one for each kind of method."""

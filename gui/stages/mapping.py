@@ -1,0 +1,82 @@
+"""Change of variables: X on the vertical axis, carried through g to Y on the horizontal."""
+
+import numpy as np
+
+from engine.analysis.axis import axis_for
+from engine.distributions.discrete.law import Discrete
+from engine.methods.continuous.samplers import ChangeOfVariables, Mapped
+from engine.methods.formula_method import Evaluated
+from engine.numerals import brief
+from gui.drawing.canvas import RIGHT, Canvas
+from gui.drawing.scale import Scale, padded
+from gui.drawing.scene import Frame, Key, between
+from gui.stages.stage import Stage
+
+_INTERVAL = 0.025
+
+
+class MappingStage(Stage):
+    legend = (
+        Key("band", "uniform", "law of X"),
+        Key("line", "text", "y = g(x)"),
+        Key("band", "theory", "law of Y"),
+        Key("band", "sample", "an interval, carried through"),
+    )
+
+    def __init__(self, sampler: ChangeOfVariables) -> None:
+        super().__init__(sampler)
+        source = sampler.origin.source
+        self._source = axis_for(source)
+        self.y = Scale("x", padded(self._source.span, 0.04), self._source.span, self._source.name_at if self._source.discrete else None)
+        self._before, self._after = self._source.outline(source), self.axis.outline(sampler.target)
+        self._tallest = [axis.heights(axis.shares(axis.law)).max() or 1 for axis in (self._source, self.axis)]
+        self._x = self._source.centres if self._source.discrete else np.linspace(*self._source.span, 801)
+        values = source.values(np.clip(self._x.round(), source.first, source.last)) if isinstance(source, Discrete) else self._x
+        y = sampler.origin.formula(values)
+        self._y = np.where(np.isfinite(y), self.axis.position(np.nan_to_num(y)), np.nan)
+        self._unbroken = np.where(np.abs(np.diff(self._y, prepend=self._y[0])) > np.ptp(self.axis.span) / 2, np.nan, self._y)
+
+    def paint_back(self, canvas: Canvas) -> None:
+        left, floor = canvas.x[0], canvas.y[0]
+        across = left + np.minimum(self._before.y / self._tallest[0], 1.1) * 0.85 * (self.axis.span[0] - left)
+        up = floor + np.minimum(self._after.y / self._tallest[1], 1.3) * 0.16 * (canvas.y[1] - floor)
+        if self._source.discrete:
+            canvas.lines(left, self._before.x, across, self._before.x, "uniform", 0.5, opacity=0.4)
+            canvas.dots(self._y, self._x, "text")
+        else:
+            canvas.polygon([left, *across, left], [self._before.x[0], *self._before.x, self._before.x[-1]], "uniform", 0.3)
+            canvas.curve(self._unbroken, self._x, "text")
+        if self.axis.discrete:
+            canvas.lines(self._after.x, floor, self._after.x, up, "theory", 0.5, opacity=0.3)
+        else:
+            canvas.area(self._after.x, floor, up, "theory", 0.2)
+
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        drew, mapped, left = frame.latest(Evaluated), frame.latest(Mapped), canvas.x[0]
+        if not drew:
+            if frame.steps:
+                canvas.text(left, canvas.y[1], frame.steps[0].live, "uniform", (0, 0), gap=0.4, tag=True)
+            return
+        x = float(np.clip(self._source.position(drew.x), *canvas.y))
+        x, reached = between(canvas.y[1], x, frame.progress(drew)), left
+        if mapped:
+            reached = between(left, self.place(canvas, mapped.y), frame.progress(mapped))
+            self._paint_interval(canvas, x, mapped, frame.progress(mapped))
+        canvas.lines(left, x, reached, x, "uniform", 0.18)
+        canvas.text(left, x + 1.5 * canvas.em / canvas.per_y, drew.live, "uniform", RIGHT, gap=0.4, tag=True)
+        if not frame.returned:
+            canvas.ball(reached, x, "uniform")
+        self.paint_drop(canvas, frame, reached, x)
+
+    def _paint_interval(self, canvas: Canvas, x: float, mapped: Mapped, progress: float) -> None:
+        near = (np.abs(self._x - x) <= _INTERVAL * np.ptp(self._source.span)) & np.isfinite(self._y)
+        if self._source.discrete or near.sum() < 2:
+            return
+        xs, ys, left, floor = self._x[near], self._y[near], canvas.x[0], canvas.y[0]
+        canvas.clip()
+        canvas.polygon([left, *ys, left], [xs[0], *xs, xs[-1]], "sample", 0.22 * progress)
+        canvas.polygon([ys[0], *ys, ys[-1]], [floor, *xs, floor], "sample", 0.22 * progress)
+        canvas.unclip()
+        if progress == 1 and 0 < abs(mapped.slope) < np.inf:
+            words = f"|dg⁻¹/dy| = {brief(1 / abs(mapped.slope), 3)}"
+            canvas.text(self.place(canvas, mapped.y), x, words, "text", RIGHT, gap=1.5, size=0.92, tag=True)

@@ -1,0 +1,138 @@
+"""Accept-reject: the target under the envelope, and the proposals that land on either side of it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.analysis.axis import Axis, axis_for
+from engine.arrays import Floats
+from engine.distributions.base import Distribution
+from engine.distributions.discrete.table import Table
+from engine.methods.base import Sampler
+from engine.methods.rejection.sampler import AcceptReject, Judged, Proposed, Raised
+from engine.numerals import brief
+from gui.drawing.canvas import ABOVE, RIGHT, Canvas
+from gui.drawing.scale import from_zero
+from gui.drawing.scene import Frame, Key, between
+from gui.stages.stage import Stage, bar_sides
+
+_MOST_MARKS = 300
+
+
+class RejectionStage(Stage):
+    def __init__(self, sampler: AcceptReject) -> None:
+        super().__init__(sampler)
+        axis, self._c, self._least = self.axis, sampler.c, sampler.least
+        target, proposal = axis.outline(sampler.target), axis.outline(sampler.aligned)
+        self._x = np.union1d(target.x, proposal.x)
+        self._f, self._g = (np.interp(self._x, curve.x, curve.y) for curve in (target, proposal))
+        self._listed = isinstance(sampler.target, Table) and axis.bar_width == 1
+        if self._listed:  # the proposal's mass between a table's values belongs to none of them
+            self._g = sampler.aligned.pmf(axis.cuts[1:])
+        tallest = [axis.heights(axis.shares(law)).max() for law in (sampler.target, sampler.aligned)]
+        tallest[1] = self._g.max() if self._listed else tallest[1]
+        # Room for the least envelope, and in steps above it, so that the axis holds still while c is dragged.
+        headroom = 1.3 * 2 ** max(0, math.ceil(math.log2(self._c / self._least.c / 1.28)))
+        top = max(tallest[0] * 1.3, min(tallest[1] * self._least.c, 8 * tallest[0]) * headroom)
+        self.y = from_zero("probability" if axis.discrete else "density", top)
+        masses = [law.pmf(axis.spikes) for law in (sampler.target, sampler.aligned)]
+        scale = 0.8 * top / max((self._least.c * masses[1]).max(initial=0), 1e-300)
+        self._spikes = masses[0] * scale, masses[1] * scale * self._c
+        self.legend = (
+            Key("band", "theory", "target f"),
+            Key("dashes", "envelope", "envelope c·g"),
+            Key("dot", "accepted", "accepted"),
+            Key("cross", "rejected", "rejected"),
+            *([Key("band", "rejected", "not covered")] if sampler.resulting else []),
+        )
+
+    def _axis(self, sampler: Sampler) -> Axis:
+        assert isinstance(sampler, AcceptReject)
+        return axis_for(sampler.target, _also_in_view(sampler.target, sampler.aligned))
+
+    def c_through(self, x: float, height: float) -> float | None:
+        """The c at which the envelope would pass through a point."""
+        g = float(np.interp(round(x) if self.axis.discrete else x, self._x, self._g))
+        return height / g if g > 0 and height > 0 else None
+
+    def paint_back(self, canvas: Canvas) -> None:
+        x, f, envelope = self._x, self._f, self._c * self._g
+        covered = np.minimum(f, envelope)
+        if self.axis.discrete:
+            left, right = bar_sides(x, self.axis.bar_width, 0.86)
+            canvas.bars(left, right, 0, envelope, "envelope", 0.07)
+            canvas.bars(left, right, 0, covered, "theory", 0.2)
+            canvas.bars(left, right, covered, f, "rejected", 0.35)
+            canvas.lines(left, f, right, f, "theory", 0.17)
+            canvas.lines(left, envelope, right, envelope, "envelope", 0.15, dashed=True)
+        else:
+            canvas.area(x, covered, envelope, "envelope", 0.06)
+            canvas.area(x, 0, covered, "theory", 0.15)
+            canvas.area(x, covered, f, "rejected", 0.3)
+            canvas.curve(x, f, "theory")
+            canvas.curve(x, envelope, "envelope", 0.15, dashed=True)
+            canvas.lines(self.axis.spikes, 0, self.axis.spikes, self._spikes[1], "envelope", dashed=True)
+            canvas.lines(self.axis.spikes, 0, self.axis.spikes, self._spikes[0], "theory", 0.3)
+
+    def paint_front(self, canvas: Canvas) -> None:
+        at, words = self._least.at, "least c" if self.concealed else f"least c = {brief(self._least.c)}"
+        place = self.axis.position(at).item() if math.isfinite(at) else at
+        if canvas.x[0] <= place <= canvas.x[1] and (height := np.interp(place, self._x, self._f)) < canvas.y[1]:
+            canvas.diamond(place, height, "theory", 0.42)
+            canvas.text(place, height, f"{words} binds here", "theory", ABOVE, gap=0.5, size=0.92)
+        else:
+            where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {brief(at)}"
+            canvas.text(canvas.x[1], canvas.y[1], f"{words} binds {where}", "theory", (1, 0), size=0.92)
+
+    def _marks(self, y: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
+        """Where proposals are drawn; NaN for one that is off the axis."""
+        y, u = np.asarray(y, dtype=float), np.asarray(u)
+        x, (lo, hi) = self.axis.position(y), self.axis.span
+        envelope = self._c * np.interp(x, self._x, self._g)
+        for spike, height in zip(self.axis.spikes, self._spikes[1], strict=True):
+            envelope = np.where(y == spike, height, envelope)
+        seen = (x >= lo) & (x <= hi) & (np.isin(y, self.axis.cuts) if self._listed else True)
+        if self.axis.discrete:  # spread across the bar, by digits of U that the height does not show
+            x = x + 0.7 * (u * 9973 % 1 - 0.5)
+        return np.where(seen, x, np.nan), u * envelope
+
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        canvas.clip()
+        if past := frame.snapshot.attempts:
+            x, y = self._marks(past["proposal"][-_MOST_MARKS:], past["u"][-_MOST_MARKS:])
+            kept = past["accepted"][-_MOST_MARKS:]
+            canvas.crosses(x[~kept], y[~kept], "rejected", opacity=0.6)
+            canvas.dots(x[kept], y[kept], "accepted", 0.19, opacity=0.7)
+        for step in frame.all(Judged):
+            if not step.accepted:
+                canvas.crosses(*self._marks(step.y, step.u), "rejected", between(0.6, 0.33, frame.progress(step)))
+        canvas.unclip()
+        if proposed := frame.latest(Proposed):
+            self._paint_round(canvas, frame, proposed)
+
+    def _paint_round(self, canvas: Canvas, frame: Frame, proposed: Proposed) -> None:
+        start = next(i for i, step in enumerate(frame.steps) if step is proposed)
+        this = Frame(None, frame.steps[start:], frame.t)
+        raised, judged = this.latest(Raised), this.latest(Judged)
+        centre = self.place(canvas, proposed.y)
+        x, y = (float(value) for value in self._marks(proposed.y, raised.u if raised else 0))
+        if off_axis := math.isnan(x):
+            x, y = centre, 0
+        x, y = between(centre, x, this.progress(raised)), min(y, canvas.y[1]) * this.progress(raised)
+        if frame.returned:
+            self.paint_drop(canvas, frame, self.place(canvas, frame.returned.x), y)
+            return
+        canvas.lines(x, 0, x, y, "uniform", 0.16)
+        colour = ("accepted" if judged.accepted else "rejected") if judged else "uniform"
+        if colour != "rejected":
+            canvas.ball(x, y, colour, this.progress(proposed))
+        words = ("accept" if judged.accepted else "reject") if judged else (raised or proposed).live[:30]
+        canvas.text(x, y, words + " (off the axis)" * off_axis, colour, RIGHT if y else ABOVE, gap=0.9, tag=True)
+
+
+def _also_in_view(target: Distribution, proposal: Distribution) -> list[float]:
+    """The body of the proposal, as far as that leaves the target readable."""
+    lo, hi = axis_for(target).span
+    ends = proposal.quantile(np.array([0.05, 0.95]))
+    return np.clip(ends, lo - (hi - lo) / 2, hi + (hi - lo) / 2).tolist()

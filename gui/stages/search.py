@@ -1,0 +1,154 @@
+"""CDF bars. U travels until it meets one, and the bars that a search examines light up in turn."""
+
+import numpy as np
+
+from engine.analysis.axis import Axis, axis_for
+from engine.arrays import Floats
+from engine.methods.base import Sampler
+from engine.methods.inverse.rearranged import LargestFirst
+from engine.methods.inverse.search import CellChosen, Examined, Passed, Search
+from engine.methods.inverse.walks import Guide
+from engine.methods.steps import Step
+from engine.numerals import brief
+from gui.drawing.canvas import ABOVE, Canvas
+from gui.drawing.scale import probability_scale, with_margin
+from gui.drawing.scene import Frame, Key, between
+from gui.stages.stage import U_KEY, Stage, bar_sides
+
+_ARRIVES = 0.2
+_MOST_REORDERED, _MOST_CELLS = 160, 64
+
+
+def _ordinal(count: int) -> str:
+    return f"{count}{'th' if count % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+
+
+class SliceStage(Stage):
+    """A bar for each value, topped by the slice of U that gives it."""
+
+    probed = True
+    y = probability_scale("F(x), and U")
+
+    def __init__(self, sampler: Sampler) -> None:
+        super().__init__(sampler)
+        self.edges, self.totals = self.axis.edges, sampler.target.cdf(self.axis.cuts)
+
+    @property
+    def sides(self) -> tuple[Floats, Floats]:
+        return bar_sides((self.edges[:-1] + self.edges[1:]) / 2, self.edges[1] - self.edges[0])
+
+    def paint_back(self, canvas: Canvas) -> None:
+        left, right = self.sides
+        low, high = np.sort([self.totals[:-1], self.totals[1:]], axis=0)
+        if self.totals[-1] >= self.totals[0]:
+            canvas.bars(left, right, 0, low, "theory", 0.13)
+        canvas.bars(left, right, low, high, "theory", 0.85)
+        room = (right[0] - left[0]) * canvas.per_x - 2
+        for i in np.flatnonzero((high - low) * canvas.per_y > 1.2 * canvas.em):
+            # At the top of the slice, where the path of U is least likely to hide it.
+            y = max(high[i] - 0.8 * canvas.em / canvas.per_y, (low[i] + high[i]) / 2)
+            digits = 3 if room > 3.2 * canvas.em else 2
+            canvas.text((left[i] + right[i]) / 2, y, brief(high[i] - low[i], digits), "paper", size=0.88, room=room)
+
+
+class SearchStage(SliceStage):
+    legend = (
+        U_KEY,
+        Key("band", "theory", "F(x)"),
+        Key("bar", "theory", "its own slice p(x)"),
+        Key("band", "uniform", "examined, in order"),
+    )
+
+    def _axis(self, sampler: Sampler) -> Axis:
+        return axis_for(sampler.target, from_lowest=True)
+
+    def _bar(self, key: float) -> int:
+        return int(np.clip(self.edges.searchsorted(key) - 1, 0, len(self.edges) - 2))
+
+    def _stop(self, canvas: Canvas, step: Step) -> float | None:
+        return canvas.within_x(step.key if isinstance(step, Examined) else step.last) if isinstance(step, Examined | Passed) else None
+
+    def _found(self, canvas: Canvas, frame: Frame) -> float:
+        assert frame.returned
+        return self.place(canvas, frame.returned.x)
+
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        reached, count = canvas.x[0], 0
+        for step in frame.steps:
+            if (stop := self._stop(canvas, step)) is not None:
+                count += step.count if isinstance(step, Passed) else 1
+                self._light(canvas, step, count, frame.progress(step))
+                reached = between(reached, stop, frame.progress(step))
+        if frame.returned:
+            reached = between(reached, self._found(canvas, frame), frame.progress(frame.returned, 0, _ARRIVES))
+        self.paint_uniform(canvas, frame, reached, ball=not frame.returned or frame.t <= _ARRIVES)
+        self.paint_drop(canvas, frame, reached, getattr(frame.steps[0], "u", 0) if frame.steps else 0, _ARRIVES)
+
+    def _light(self, canvas: Canvas, step: Step, count: int, progress: float) -> None:
+        left, right = self.sides
+        if isinstance(step, Passed):
+            lit = slice(*np.sort([self._bar(step.first), self._bar(between(step.first, step.last, progress))]) + (0, 1))
+        elif isinstance(step, Examined) and self.edges[0] < step.key < self.edges[-1]:
+            lit = slice(bar := self._bar(step.key), bar + 1)
+            if progress > 0.5:
+                room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
+                canvas.text((left[bar] + right[bar]) / 2, self.totals[bar + 1], _ordinal(count) if room > 2.6 * canvas.em else f"{count}", "uniform", ABOVE, size=0.92, bold=True, room=room)
+        else:
+            return
+        floor = 0.25 * canvas.em / canvas.per_y  # so that a bar of no height shows its turn too
+        for colour, opacity in (("paper", 1), ("uniform", 0.25)):
+            canvas.bars(left[lit], right[lit], 0, self.totals[:-1][lit], colour, opacity * progress)
+        canvas.bars(left[lit], right[lit], 0, floor, "uniform", progress)
+        tops = self.totals[1:][lit]
+        canvas.lines(left[lit], tops, right[lit], tops, "uniform", 0.22, opacity=progress)
+
+
+class LargestFirstStage(SearchStage):
+    y = probability_scale("running sum S, and U")
+    legend = (U_KEY, Key("band", "theory", "S"), *SearchStage.legend[2:])
+
+    def __init__(self, sampler: LargestFirst) -> None:
+        super().__init__(sampler)
+        count = min(len(sampler.order), _MOST_REORDERED, max(12, int(sampler.totals.searchsorted(0.9995)) + 1))
+        self.edges, self.totals = np.arange(count + 1) - 0.5, np.append(0, sampler.totals[:count])
+        self._order = sampler.order
+        self.x = with_margin("x, in order of falling probability", -0.5, count - 0.5, self._name)
+
+    def _name(self, position: float) -> str:
+        return self.axis.name_at(self._order[int(position)])
+
+    def _found(self, canvas: Canvas, frame: Frame) -> float:
+        last = frame.latest(Examined)
+        return canvas.within_x(last.key if last else 0)
+
+
+class GuideStage(SearchStage):
+    legend = (U_KEY, Key("ring", "muted", "guide: where to start"), *SearchStage.legend[2:])
+
+    def __init__(self, sampler: Guide) -> None:
+        super().__init__(sampler)
+        self._starts = sampler.starts
+
+    def _axis(self, sampler: Sampler) -> Axis:
+        assert isinstance(sampler, Search)
+        return axis_for(sampler.target)
+
+    def _paint_cell(self, canvas: Canvas, cell: int, colour: str, opacity: float) -> None:
+        cells, right = len(self._starts), between(canvas.x[0], self.edges[0], 0.85)
+        canvas.bars(canvas.x[0], right, cell / cells, max((cell + 1) / cells - 1 / canvas.per_y, cell / cells + 1 / canvas.per_y), colour, opacity)
+
+    def paint_back(self, canvas: Canvas) -> None:
+        super().paint_back(canvas)
+        cells, middle = len(self._starts), between(canvas.x[0], self.edges[0], 0.43)
+        room = (self.edges[0] - canvas.x[0]) * canvas.per_x
+        every = 1 + int(0.85 * canvas.em * cells / canvas.per_y)
+        for cell in range(0, cells, max(1, cells // _MOST_CELLS)):
+            self._paint_cell(canvas, cell, "muted", 0.14)
+        for cell in range(0, cells, every):
+            canvas.text(middle, (cell + 0.5) / cells, self.axis.name_at(self._starts[cell]), size=0.85, room=room)
+
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        if chosen := frame.latest(CellChosen):
+            self._paint_cell(canvas, chosen.cell, "uniform", 0.45 * frame.progress(chosen))
+            canvas.dots(canvas.within_x(self._starts[chosen.cell]), (chosen.cell + 0.5) / len(self._starts), "muted", 0.4 * frame.progress(chosen), hollow=True)
+        super().paint(canvas, frame)

@@ -1,0 +1,72 @@
+"""What every stage offers, and the motions that several share."""
+
+import numpy as np
+
+from engine.analysis.axis import Axis, axis_for
+from engine.methods.base import Sampler
+from engine.methods.steps import Step, UniformDrawn
+from engine.numerals import brief
+from gui.drawing.canvas import ABOVE, RIGHT, Canvas
+from gui.drawing.scale import value_scale
+from gui.drawing.scene import LEAVES_STAGE, Frame, Key, Scene, between
+
+U_KEY = Key("dot", "uniform", "U")
+
+
+class Stage(Scene):
+    """By itself it shows only the result, which serves a method that has no stage of its own."""
+
+    probed = False
+    """U is on the vertical axis, where the student can drag it."""
+
+    concealed = False
+    """A lesson is asking for a prediction, which no label should give away."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        self.axis = self._axis(sampler)
+        self.x = value_scale(self.axis)
+        self.description = f"One draw by {sampler.title.lower()}, step by step."
+
+    def _axis(self, sampler: Sampler) -> Axis:
+        return axis_for(sampler.target)
+
+    def rehearse(self, steps: tuple[Step, ...]) -> None:
+        """A chance, on the engine's thread, to prepare what these steps will need."""
+
+    def place(self, canvas: Canvas, x: float) -> float:
+        return canvas.within_x(self.axis.position(x).item())
+
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        if frame.returned:
+            self.paint_drop(canvas, frame, self.place(canvas, frame.returned.x), 0.7)
+
+    def paint_uniform(self, canvas: Canvas, frame: Frame, reached: float, *, ball: bool) -> None:
+        """U on the vertical axis, and the way that it has come from there."""
+        if drawn := frame.latest(UniformDrawn):
+            left = canvas.x[0]
+            canvas.level(drawn.u, "uniform", 0.08, opacity=0.5 * frame.progress(drawn))
+            canvas.lines(left, drawn.u, reached, drawn.u, "uniform", 0.18)
+            canvas.dots(left, drawn.u, "uniform", 0.3)
+            if ball:
+                canvas.ball(reached, drawn.u, "uniform", frame.progress(drawn, 0, 0.5))
+            above = drawn.u + 1.35 * canvas.em / canvas.per_y
+            canvas.text(left, above, f"U = {brief(drawn.u)}", "uniform", RIGHT, gap=0.4, tag=True)
+
+    def paint_drop(self, canvas: Canvas, frame: Frame, x: float, top: float, start: float = 0) -> None:
+        """The result falls to the axis, and on into the histogram."""
+        returned, floor = frame.returned, canvas.y[0]
+        if not returned or frame.t <= start:
+            return
+        beneath = floor - (canvas.bounds.bottom() - canvas.box.bottom()) / canvas.per_y
+        y = between(top, beneath, min(1, (frame.t - start) / (LEAVES_STAGE - start)) ** 2)
+        canvas.lines(x, top, x, max(y, floor), "sample", 0.18)
+        canvas.dots(x, top, "sample", 0.3)
+        if frame.t < LEAVES_STAGE:
+            canvas.ball(x, y, "sample")
+        if y <= floor:
+            beyond = " →" if x >= canvas.x[1] else ""
+            canvas.text(x, floor, returned.live[:30] + beyond, "sample", ABOVE, gap=0.4, tag=True)
+
+
+def bar_sides(centres: np.ndarray, width: float, filled: float = 0.8) -> tuple[np.ndarray, np.ndarray]:
+    return centres - filled * width / 2, centres + filled * width / 2

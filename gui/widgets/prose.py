@@ -1,0 +1,85 @@
+"""Paragraphs with **bold**, # headings, $inline$ and $$displayed$$ mathematics. All else stays text."""
+
+import math
+import re
+from html import escape
+
+from PySide6.QtCore import QEvent, QRectF, Qt, QUrl
+from PySide6.QtGui import QImage, QPainter, QResizeEvent, QTextDocument
+from PySide6.QtWidgets import QTextBrowser
+
+from gui import theme
+from gui.typeset import Typeset, paint_typeset, typeset
+
+_MATH = re.compile(r"\$\$(.+?)\$\$|(?<!\\)\$(.+?)\$", re.DOTALL)
+_AXIS = 0.2
+"""How far above the baseline Qt centres an inline image, in type sizes."""
+
+
+def _typeset(found: re.Match[str]) -> Typeset | None:
+    return typeset(found[1] or found[2], inline=not found[1])
+
+
+def prepare_prose(text: str) -> list[str]:
+    """Do the slow typesetting, on a worker. Returns the formulas that could not be typeset."""
+    return [found[0] for found in _MATH.finditer(text) if not _typeset(found)]
+
+
+class Prose(QTextBrowser):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.source = ""
+        self._drawn_for = 0
+        self.setAccessibleName(name)
+        self.setOpenLinks(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def show_text(self, text: str) -> None:
+        self.source, self._drawn_for = text, self.width()
+        self.document().clear()
+        images: list[str] = []
+
+        def set_aside(found: re.Match[str]) -> str:
+            images.append(self._image(found, len(images)))
+            mark = f"\0{len(images) - 1}\0"
+            return f"\n\n{mark}\n\n" if found[1] else mark
+
+        blocks = re.split(r"\n\s*\n", _MATH.sub(set_aside, text.replace("\0", "")).replace("\\$", "$"))
+        html = "".join(self._block(block.strip()) for block in blocks if block.strip())
+        self.setHtml(re.sub(r"\0(\d+)\0", lambda found: images[int(found[1])], html))
+
+    def _block(self, block: str) -> str:
+        style = f"font-size:{theme.em(1.08)}px; margin:{theme.em(0.6)}px 0; line-height:115%"
+        if block.startswith("# "):
+            return f'<p style="{style}; margin-top:{theme.em(1.1)}px; font-weight:600; color:{theme.colour("accent").name()}">{escape(block[2:])}</p>'
+        centred = ' align="center"' if re.fullmatch(r"\0\d+\0", block) else ""
+        words = re.sub(r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL)
+        return f'<p{centred} style="{style}">{words}</p>'
+
+    def _image(self, found: re.Match[str], number: int) -> str:
+        formula = _typeset(found)
+        if not formula:
+            return escape(found[0])
+        size = min(theme.em(1.3 if found[1] else 1.2), max(self.width() - 30, 50) / formula.width)
+        above = formula.ascent - _AXIS
+        half = formula.height / 2 if found[1] else max(above, formula.height - above)
+        width, height, ratio = math.ceil(formula.width * size) + 1, math.ceil(2 * half * size), self.devicePixelRatioF()
+        image = QImage(math.ceil(width * ratio), math.ceil(height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+        image.setDevicePixelRatio(ratio)
+        image.fill(Qt.GlobalColor.transparent)
+        box = QRectF(0, 0 if found[1] else (half - above) * size, formula.width * size, formula.height * size)
+        with QPainter(image) as painter:
+            paint_typeset(painter, formula, box, theme.colour("text"))
+        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(f"formula:{number}"), image)
+        return f'<img src="formula:{number}" width="{width}" height="{height}" alt="{escape(found[0])}" style="vertical-align:middle">'
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.width() != self._drawn_for:
+            self.show_text(self.source)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange:
+            self.show_text(self.source)

@@ -1,0 +1,85 @@
+"""The algorithm, with its present line marked and its live values beside it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from engine.methods.steps import Step
+from gui import theme
+
+_ROW, _EXTRA_ROW, _NUMBERS, _LIVE_ROOM = 1.75, 1.15, 1.7, 1.5
+
+
+class Pseudocode(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Algorithm")
+        self.lines: Sequence[str] = ()
+        self.current: int | None = None
+        self.live: dict[int, str] = {}
+        self._rows: list[QRectF] = []
+        self._longest: dict[int, str] = {}
+
+    def show_lines(self, lines: Sequence[str], typical: Sequence[Step]) -> None:
+        self._longest = {step.line: step.live for step in sorted(typical, key=lambda step: len(step.live))}
+        self.lines = [line.replace("  ", "    ") for line in lines]
+        self.setAccessibleDescription("; ".join(lines))
+        self._lay_out()
+
+    def show_steps(self, steps: Sequence[Step]) -> None:
+        state = steps[-1].line if steps else None, {step.line: " ".join(step.live.split()) for step in steps}
+        if state != (self.current, self.live):
+            self.current, self.live = state
+            if not self.live.keys() <= self._longest.keys():
+                self._longest = self.live | self._longest
+                self._lay_out()
+            self.update()
+
+    def _lay_out(self) -> None:
+        """A long line gets a second row for its value, from the start, so that nothing jumps."""
+        metrics, top, self._rows = QFontMetricsF(theme.font()), 0, []
+        for number, line in enumerate(self.lines):
+            live = self._longest.get(number)
+            crowded = live and metrics.horizontalAdvance(line + live) > self.width() - theme.em(_NUMBERS + _LIVE_ROOM)
+            height = theme.em(_ROW + _EXTRA_ROW * bool(crowded))
+            self._rows.append(QRectF(0, top, self.width(), height))
+            top += height
+        self.setFixedHeight(top)
+        self.update()
+
+    def _fitted(self, text: str, room: float) -> QFont:
+        needed = QFontMetricsF(theme.font()).horizontalAdvance(text)
+        return theme.font(1 if needed <= room else max(0.7, room / needed - 0.04))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        left, right = (Qt.AlignmentFlag.AlignVCenter | side for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for number, (line, box) in enumerate(zip(self.lines, self._rows, strict=True)):
+                active = number == self.current
+                if active:
+                    painter.setPen(Qt.PenStyle.NoPen)
+                    painter.setBrush(theme.colour("selected"))
+                    painter.drawRoundedRect(box, 5, 5)
+                first = QRectF(theme.em(_NUMBERS), box.top(), box.width() - theme.em(_NUMBERS + 0.4), theme.em(_ROW))
+                painter.setFont(theme.font(0.85, bold=active))
+                painter.setPen(theme.colour("accent" if active else "muted"))
+                painter.drawText(first.translated(-theme.em(1.3), 0), left, "▶" if active else str(number + 1))
+                painter.setFont(self._fitted(line, first.width()))
+                painter.setPen(theme.colour("text"))
+                painter.drawText(first, left, line)
+                taken = painter.fontMetrics().horizontalAdvance(line) + 6 if box.height() == first.height() else 0
+                painter.setFont(theme.font(0.92, bold=active))
+                painter.setPen(theme.colour("accent" if active else "muted"))
+                live = painter.fontMetrics().elidedText(self.live.get(number, ""), Qt.TextElideMode.ElideRight, int(first.width() - taken))
+                painter.drawText(first.translated(0, box.height() - first.height()), right, live)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._lay_out()
+        super().changeEvent(event)
