@@ -23,8 +23,8 @@ from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief, counted
 from engine.uniforms.catalogue import DEFAULT_GENERATOR, parse_generator
 from engine.uniforms.congruential import Congruential
-from engine.uniforms.period import find_cycle
 from engine.uniforms.generators import TypedUniforms, UniformGenerator
+from engine.uniforms.period import find_cycle
 from engine.uniforms.stream import UniformStream
 
 DEFAULT_DRAWS = 1000

@@ -95,4 +95,6 @@ class GeneratorRun:
         first = self._first[: self.count]
         if len(first) > self._tested and (final or len(first) > 1.25 * self._tested or len(first) == KEPT):
             self._tests, self._tested = tuple(spread(first, size) for size in (1, 2, 3)), len(first)
-        return GeneratorSnapshot(self.count, self._bars.copy(), first, self._recent, self._tests, self._tested)
+        return GeneratorSnapshot(
+            self.count, self._bars.copy(), first, self._recent, self._tests, self._tested
+        )

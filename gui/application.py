@@ -22,7 +22,11 @@ _SWITCH_SECONDS, _COLLECT_MS = 0.001, 500
 
 def _instead_of_aborting(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
     if kind == QtMsgType.QtFatalMsg:
-        print(f"variatelab: Qt could not reach a display, or lacks a system library, {_NO_DISPLAY}", file=sys.stderr, flush=True)
+        print(
+            f"variatelab: Qt could not reach a display, or lacks a system library, {_NO_DISPLAY}",
+            file=sys.stderr,
+            flush=True,
+        )
         os._exit(2)
 
 
@@ -54,7 +58,9 @@ def start_qt(chosen: theme.Theme) -> QApplication:
 
 
 def open_window(file: Path | None, self_test_folder: Path | None = None) -> int:
-    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+    if sys.platform == "linux" and not any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    ):
         raise InputError(f"There is no display {_NO_DISPLAY}")
     if file and not file.is_file():
         raise InputError(f"There is no file {file}. Check the name and the folder.")

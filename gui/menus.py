@@ -56,8 +56,18 @@ class Menus:
             _add(self.lessons, f"{number}. {lesson.title}", "", partial(workspace.open_lesson, lesson))
         self.lessons.addSeparator()
         _add(self.lessons, "Open a lesson from a file…", "", workspace.ask_to_open)
-        _add(help_menu, "Help", "F1", lambda: ReadingDialog(window, "Help", (FOLDER / "help.md").read_text("utf-8")))
-        _add(help_menu, "Keyboard shortcuts", "Ctrl+/", lambda: ReadingDialog(window, "Keyboard shortcuts", self._shortcuts()))
+        _add(
+            help_menu,
+            "Help",
+            "F1",
+            lambda: ReadingDialog(window, "Help", (FOLDER / "help.md").read_text("utf-8")),
+        )
+        _add(
+            help_menu,
+            "Keyboard shortcuts",
+            "Ctrl+/",
+            lambda: ReadingDialog(window, "Keyboard shortcuts", self._shortcuts()),
+        )
         _add(help_menu, "About", "", lambda: ReadingDialog(window, "Variate Lab", _ABOUT))
 
     def _fill_file(self, menu: QMenu) -> None:
@@ -80,7 +90,10 @@ class Menus:
         menu.addSeparator()
         self.dark = _add(menu, "Dark theme", "Ctrl+D", self._apply_theme)
         self.presentation = _add(menu, "Presentation mode", "F5", self._apply_theme)
-        for action, chosen in ((self.dark, theme.current().dark), (self.presentation, theme.current().presentation)):
+        for action, chosen in (
+            (self.dark, theme.current().dark),
+            (self.presentation, theme.current().presentation),
+        ):
             action.setCheckable(True)
             action.setChecked(chosen)
         _add(menu, "Full screen", "F11", self._toggle_full_screen)
@@ -114,7 +127,9 @@ class Menus:
         native, pages = QKeySequence.SequenceFormat.NativeText, []
         for menu in self._menus:
             keyed = [action for action in menu.actions() if not action.shortcut().isEmpty()]
-            entries = [f"**{action.shortcut().toString(native)}** {action.text().rstrip('…')}" for action in keyed]
+            entries = [
+                f"**{action.shortcut().toString(native)}** {action.text().rstrip('…')}" for action in keyed
+            ]
             pages += [f"# {menu.title().replace('&', '')}", "  ·  ".join(entries)] if entries else []
         anywhere = "**Tab** moves between controls, and the arrow keys work the one that has the focus. On the stage, **Up** and **Down** move U, or c."
         return "\n\n".join((*pages, "# Anywhere", anywhere))

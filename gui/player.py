@@ -225,7 +225,9 @@ class Player(QObject):
         self._commands.clear()
         self.playing = self._finishing = False
         if run := self._run:
-            self.worker.start("Stopping", lambda _: Shown.still(run), partial(self._fetched, False), unexpected)
+            self.worker.start(
+                "Stopping", lambda _: Shown.still(run), partial(self._fetched, False), unexpected
+            )
 
     def _fetched(self, watched: bool, shown: Shown) -> None:
         self._glimpse = None

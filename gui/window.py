@@ -1,6 +1,7 @@
 """The main window. It is painted first, and only then loads the engine and the panels."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,7 +79,9 @@ class MainWindow(QMainWindow):
             discard(self._splash)
             self._row.addWidget(self.workspace, 1)
             self.workspace.rearranged.connect(self._arrange)
-            self.workspace.show_panel(self.settings.panel if self.settings.panel in TITLES else FIRST).setFocus()
+            self.workspace.show_panel(
+                self.settings.panel if self.settings.panel in TITLES else FIRST
+            ).setFocus()
             self.menus = Menus(self, self.workspace, self.settings)
             if self._file:
                 self.workspace.open_file(self._file)
@@ -89,19 +92,27 @@ class MainWindow(QMainWindow):
         if name != LESSONS:
             workspace.show_panel(name)
         elif self.menus:
-            self.menus.lessons.popup(self.rail.buttons[name].mapToGlobal(self.rail.buttons[name].rect().topRight()))
+            self.menus.lessons.popup(
+                self.rail.buttons[name].mapToGlobal(self.rail.buttons[name].rect().topRight())
+            )
 
     def _arrange(self) -> None:
         if self.workspace and self.workspace.panels:
             self.rail.show_current(self.workspace.panel.name)
-            self.rail.setVisible(not self.workspace.in_lesson or self.width() >= theme.em(_ROOM_FOR_RAIL_AND_LESSON))
+            self.rail.setVisible(
+                not self.workspace.in_lesson or self.width() >= theme.em(_ROOM_FOR_RAIL_AND_LESSON)
+            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._arrange()
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and self._focus_wants(event):
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and self._focus_wants(event)
+        ):
             event.accept()
             return True
         if event.type() == QEvent.Type.StyleChange and self.centralWidget():
@@ -121,8 +132,12 @@ class MainWindow(QMainWindow):
 
     def focusNextPrevChild(self, next: bool) -> bool:
         """Forms are rebuilt as they change, so the Tab order is read afresh from the layout."""
-        stops = [widget for widget in _in_reading_order(self.centralWidget()) if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
-        for first, second in zip(stops, stops[1:], strict=False):
+        stops = [
+            widget
+            for widget in _in_reading_order(self.centralWidget())
+            if widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+        ]
+        for first, second in pairwise(stops):
             self.setTabOrder(first, second)
         return super().focusNextPrevChild(next)
 
@@ -146,7 +161,11 @@ class MainWindow(QMainWindow):
         if self.workspace:
             self.workspace.remember()
         size = self.normalGeometry().size() if self.isMaximized() or self.isFullScreen() else self.size()
-        self.settings.width, self.settings.height, self.settings.maximized = size.width(), size.height(), self.isMaximized()
+        self.settings.width, self.settings.height, self.settings.maximized = (
+            size.width(),
+            size.height(),
+            self.isMaximized(),
+        )
         self.settings.dark, self.settings.presentation = theme.current().dark, theme.current().presentation
         self.settings.save()
         event.accept()

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -42,7 +43,9 @@ def _worked(lesson: Lesson, _: Job) -> tuple[WorkedLesson, str]:
     worked = lesson.worked()
     for passage in ("predict", "run", "see", "why", "proof"):
         if broken := prepare_prose(getattr(worked.lesson, passage)):
-            raise InputError(f"In the lesson {lesson.name}, {passage} has a formula that cannot be typeset: {broken[0][:200]}")
+            raise InputError(
+                f"In the lesson {lesson.name}, {passage} has a formula that cannot be typeset: {broken[0][:200]}"
+            )
     return worked, UniformsPanel.name if lesson.about_generator else _home_of(lesson.experiment)
 
 
@@ -59,7 +62,9 @@ class Workspace(QWidget):
         holder = column(self.lesson)
         holder.setContentsMargins(8, 8, 0, 8)
         self._lesson_frame = framed(holder)
-        self.setLayout(row(self._lesson_frame, self._stack, gap=0))
+        both = row(self._lesson_frame, self._stack, gap=0)
+        both.setStretch(1, 1)
+        self.setLayout(both)
         self._lesson_frame.hide()
         self._carried: Experiment | None = None
         self._following: Lesson | None = None
@@ -106,8 +111,13 @@ class Workspace(QWidget):
     def remember(self) -> None:
         self._settings.panel = self.panel.name
         for name, panel in self.panels.items():
-            if (experiment := panel.experiment) and len(experiment.target) + len(experiment.proposal or "") < _LONGEST_REMEMBERED:
-                self._settings.setups[name] = {**experiment_data(experiment), "folder": str(experiment.folder or "")}
+            if (experiment := panel.experiment) and len(experiment.target) + len(
+                experiment.proposal or ""
+            ) < _LONGEST_REMEMBERED:
+                self._settings.setups[name] = {
+                    **experiment_data(experiment),
+                    "folder": str(experiment.folder or ""),
+                }
 
     def _carry_generator(self, experiment: Experiment) -> None:
         self._carried = experiment
@@ -146,7 +156,7 @@ class Workspace(QWidget):
             self.show_panel(name, opened).when_ready(partial(self._announce, opened.title))
             return
         lessons = built_in_lessons()
-        later = [after for before, after in zip(lessons, lessons[1:], strict=False) if before.name == opened.lesson.name]
+        later = [after for before, after in pairwise(lessons) if before.name == opened.lesson.name]
         self._following = later[0] if later else None
         self._lesson_frame.show()
         self.show_panel(name, opened.lesson.experiment)

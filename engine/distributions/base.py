@@ -115,6 +115,14 @@ class Distribution(ABC):
     def require_doubles_suffice(self) -> None:  # noqa: B027
         """Refuse parameters for which doubles cannot hold the draws."""
 
+    @cached_property
+    def _shown_digits(self) -> int:
+        """Enough to tell one draw from another, even far from 0."""
+        if self.kind == "discrete":
+            return 8
+        low, high = map(float, self.quantile(np.array([0.1, 0.9])))
+        return int(min(15, 4 + np.log10(max(1, abs(low) / (high - low))))) if high > low else 6
+
     def show(self, x: float) -> str:
         """An outcome as it reads in a sentence."""
-        return self.labels[int(x)] if self.labels else brief(x, 4 if self.kind == "continuous" else 6)
+        return self.labels[int(x)] if self.labels else brief(x, self._shown_digits)

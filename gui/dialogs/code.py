@@ -32,7 +32,12 @@ class CodeDialog(Dialog):
         self.listing.setReadOnly(True)
         self.listing.setTabChangesFocus(True)
         self._takers = button("Copy", self._copy), button("Save…", self._save)
-        self.lay_out(self.tabs, self.listing, buttons=(*self._takers, button("Close", self.accept, "primary")), ems=(64, 46))
+        self.lay_out(
+            self.tabs,
+            self.listing,
+            buttons=(*self._takers, button("Close", self.accept, "primary")),
+            ems=(64, 46),
+        )
         self._write()
 
     def _write(self) -> None:
@@ -42,7 +47,9 @@ class CodeDialog(Dialog):
 
     def _show(self, code: str) -> None:
         self.code = code
-        self.listing.setPlainText(code if len(code) < _MOST_SHOWN else "The program is too long to show. Copy it or save it.")
+        self.listing.setPlainText(
+            code if len(code) < _MOST_SHOWN else "The program is too long to show. Copy it or save it."
+        )
         for taker in self._takers:
             taker.setEnabled(bool(code))
 

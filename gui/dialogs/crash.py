@@ -22,17 +22,26 @@ class CrashDialog(Dialog):
         self.details.setReadOnly(True)
         words = "Variate Lab met an error that it did not expect. You can carry on; press Reset before you trust this run."
         copy = button("Copy details", lambda: QGuiApplication.clipboard().setText(details))
-        self.lay_out(Label(words, wrap=True), self.details, buttons=(copy, button("Close", self.accept, "primary")), ems=(54, 30))
+        self.lay_out(
+            Label(words, wrap=True),
+            self.details,
+            buttons=(copy, button("Close", self.accept, "primary")),
+            ems=(54, 30),
+        )
 
 
 def report_errors_in(window: QWidget) -> None:
     def show(details: str) -> None:
-        if not any(dialog.isVisible() for dialog in window.findChildren(CrashDialog)):  # one may recur every frame
+        if not any(
+            dialog.isVisible() for dialog in window.findChildren(CrashDialog)
+        ):  # one may recur every frame
             CrashDialog(window, details).show()
 
     def hook(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         lines = "".join(traceback.format_exception(kind, error, trace))
-        details = f"Variate Lab {VERSION}, Python {platform.python_version()}, {platform.platform()}\n\n{lines}"
+        details = (
+            f"Variate Lab {VERSION}, Python {platform.python_version()}, {platform.platform()}\n\n{lines}"
+        )
         QTimer.singleShot(0, window, lambda: show(details))  # not from inside a paint event
 
     sys.excepthook = hook

@@ -22,13 +22,28 @@ class ExportDialog(Dialog):
         self._name = f"{setup.target.family}.csv"
         self.count = NumberField("Number of draws", "Draws", whole=True)
         self.count.set_text(str(n))
-        self.details = check_box(f"Add the method's columns: {', '.join((*setup.sampler.detail_columns, 'cost'))}")
+        self.details = check_box(
+            f"Add the method's columns: {', '.join((*setup.sampler.detail_columns, 'cost'))}"
+        )
         self.details.setChecked("branch" in setup.sampler.detail_columns)
         self.proposals = check_box("A row for every proposal, with its U and verdict")
         self.excel_eu = check_box("Semicolons and decimal commas, for Excel in much of Europe")
         self.save = button("Save…", self._save, "primary")
-        note = Label("The draws are replayed from the seed, so the file begins with those that you watched.", "note", wrap=True)
-        self.lay_out(self.count, self.details, self.proposals, self.excel_eu, note, STRETCH, buttons=(button("Cancel", self.reject), self.save), ems=(34, 10))
+        note = Label(
+            "The draws are replayed from the seed, so the file begins with those that you watched.",
+            "note",
+            wrap=True,
+        )
+        self.lay_out(
+            self.count,
+            self.details,
+            self.proposals,
+            self.excel_eu,
+            note,
+            STRETCH,
+            buttons=(button("Cancel", self.reject), self.save),
+            ems=(34, 10),
+        )
         self.proposals.setVisible(isinstance(setup.sampler, AcceptReject))
 
     def _save(self) -> None:

@@ -33,7 +33,14 @@ class ImportDialog(Dialog):
             field.changed.connect(self._read)
         self.preview, self.message = TextTable("What was read"), Label(wrap=True)
         self.use = button("Use this table", self._use, "primary")
-        self.lay_out(row(*self.columns, gap=14), self.preview, self.message, Activity(self), buttons=(button("Cancel", self.reject), self.use), ems=(36, 32))
+        self.lay_out(
+            row(*self.columns, gap=14),
+            self.preview,
+            self.message,
+            Activity(self),
+            buttons=(button("Cancel", self.reject), self.use),
+            ems=(36, 32),
+        )
         self._read()
 
     def _read(self) -> None:
@@ -43,7 +50,11 @@ class ImportDialog(Dialog):
             found = read_table(source, values, weights)
             law = FAMILIES["table"].create(values=found.values, weights=found.weights)
             if isinstance(source, Path) and len(found.values) > _MOST_EDITED:
-                return found, f"table_file({', '.join(map(quote, (str(source.resolve()), *found.chosen)))})", law.notes
+                return (
+                    found,
+                    f"table_file({', '.join(map(quote, (str(source.resolve()), *found.chosen)))})",
+                    law.notes,
+                )
             return found, target_text(law), law.notes
 
         self.use.setEnabled(False)
@@ -57,8 +68,12 @@ class ImportDialog(Dialog):
         found, self._text, notes = read
         self._offer(found.columns)
         pairs = zip(found.values[:_PREVIEWED], found.weights, strict=False)
-        rows = [(value if isinstance(value, str) else literal(value), literal(weight)) for value, weight in pairs]
-        self.preview.cells.replace(rows, [f"{role} ({name})" for role, name in zip(("value", "weight"), found.chosen, strict=True)])
+        rows = [
+            (value if isinstance(value, str) else literal(value), literal(weight)) for value, weight in pairs
+        ]
+        self.preview.cells.replace(
+            rows, [f"{role} ({name})" for role, name in zip(("value", "weight"), found.chosen, strict=True)]
+        )
         restyle(self.message, "kind", "muted")
         self.message.say(" ".join((f"Read {counted(len(found.values), 'row')}.", *found.notes, *notes)))
         self.use.setEnabled(True)

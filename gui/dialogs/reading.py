@@ -12,6 +12,13 @@ class ReadingDialog(Dialog):
     def __init__(self, parent: QWidget, title: str, text: str) -> None:
         super().__init__(parent, title)
         self.prose = Prose(title)
-        self.lay_out(Label(title, "title"), framed(column(self.prose, margin=10), "card"), buttons=(button("Close", self.accept, "primary"),), ems=(46, 44))
-        Worker(self).start("Typesetting", lambda _: prepare_prose(text), lambda _: self.prose.show_text(text), unexpected)
+        self.lay_out(
+            Label(title, "title"),
+            framed(column(self.prose, margin=10), "card"),
+            buttons=(button("Close", self.accept, "primary"),),
+            ems=(46, 44),
+        )
+        Worker(self).start(
+            "Typesetting", lambda _: prepare_prose(text), lambda _: self.prose.show_text(text), unexpected
+        )
         self.show()

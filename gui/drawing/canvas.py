@@ -21,7 +21,9 @@ _FAR = 5000  # pixels; Qt is slow or wrong with coordinates far outside the pict
 class Canvas:
     """Widths, radii and offsets are in ems, so they grow with the type."""
 
-    def __init__(self, painter: QPainter, box: QRectF, x: Span, y: Span, bounds: QRectF | None = None) -> None:
+    def __init__(
+        self, painter: QPainter, box: QRectF, x: Span, y: Span, bounds: QRectF | None = None
+    ) -> None:
         self.painter, self.box, self.x, self.y = painter, box, x, y
         self.bounds = bounds or box
         """Text is kept inside this."""
@@ -49,18 +51,24 @@ class Canvas:
 
     @np.errstate(all="ignore")
     def py(self, y: ArrayLike) -> Floats:
-        return self.box.bottom() - np.minimum(np.maximum((np.asarray(y) - self.y[0]) * self.per_y, -_FAR), _FAR)
+        return self.box.bottom() - np.minimum(
+            np.maximum((np.asarray(y) - self.y[0]) * self.per_y, -_FAR), _FAR
+        )
 
     def point(self, x: float, y: float) -> QPointF:
         across, up = (float(x) - self.x[0]) * self.per_x, (float(y) - self.y[0]) * self.per_y
-        return QPointF(self.box.left() + min(_FAR, max(-_FAR, across)), self.box.bottom() - min(_FAR, max(-_FAR, up)))
+        return QPointF(
+            self.box.left() + min(_FAR, max(-_FAR, across)), self.box.bottom() - min(_FAR, max(-_FAR, up))
+        )
 
     def within_x(self, x: float) -> float:
         return min(max(float(x), self.x[0]), self.x[1])
 
     def _pen(self, colour: str, width: float, opacity: float = 1, dashed: bool = False) -> None:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        self.painter.setPen(QPen(theme.colour(colour, opacity), width * self.em, style, Qt.PenCapStyle.FlatCap))
+        self.painter.setPen(
+            QPen(theme.colour(colour, opacity), width * self.em, style, Qt.PenCapStyle.FlatCap)
+        )
         self.painter.setBrush(Qt.BrushStyle.NoBrush)
 
     def _fill(self, colour: str, opacity: float = 1) -> None:
@@ -96,7 +104,9 @@ class Canvas:
     def upright(self, x: float, colour: str, width: float = 0.1) -> None:
         self.lines(x, self.y[0], x, self.y[1], colour, width, dashed=True)
 
-    def curve(self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 0.17, *, dashed: bool = False) -> None:
+    def curve(
+        self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 0.17, *, dashed: bool = False
+    ) -> None:
         """Smooth but slow; for a curve that changes every frame, use `trail`."""
         if np.size(x) > 1:
             self.path(pg.arrayToQPath(self.px(x), self.py(y), connect="finite"), colour, width, dashed=dashed)
@@ -117,7 +127,13 @@ class Canvas:
         self.polygon(np.append(x, x[::-1]), np.append(highs, lows[::-1]), colour, opacity)
 
     def bars(
-        self, left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float = 1
+        self,
+        left: ArrayLike,
+        right: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        colour: str,
+        opacity: float = 1,
     ) -> None:
         """Snapped to whole pixels, which is both crisp and quick."""
         x, top = np.round(self.px(left)), np.round(self.py(high))
@@ -127,7 +143,16 @@ class Canvas:
             if row[3]:
                 self.painter.fillRect(QRectF(*row), shade)
 
-    def card(self, box: QRectF, fill: str, edge: str, *, opacity: float = 1, rounding: float = 0.4, width: float = 0.1) -> None:
+    def card(
+        self,
+        box: QRectF,
+        fill: str,
+        edge: str,
+        *,
+        opacity: float = 1,
+        rounding: float = 0.4,
+        width: float = 0.1,
+    ) -> None:
         """`box` is in pixels."""
         self._fill("paper")
         self.painter.drawRoundedRect(box, rounding * self.em, rounding * self.em)
@@ -135,7 +160,16 @@ class Canvas:
         self.painter.setBrush(theme.colour(fill, opacity))
         self.painter.drawRoundedRect(box, rounding * self.em, rounding * self.em)
 
-    def dots(self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1, hollow: bool = False) -> None:
+    def dots(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        radius: float = 0.22,
+        *,
+        opacity: float = 1,
+        hollow: bool = False,
+    ) -> None:
         self._fill("paper" if hollow else colour, opacity)
         if hollow:
             self.painter.setPen(QPen(theme.colour(colour, opacity), 0.12 * self.em))
@@ -151,7 +185,9 @@ class Canvas:
             self.painter.drawPointsNp(across + right, down + below)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
-    def crosses(self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1) -> None:
+    def crosses(
+        self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1
+    ) -> None:
         across, down, reach = self.px(x), self.py(y), radius * self.em
         self._pen(colour, max(1 / self.em, radius / 2.5) if radius > 0.25 else 1 / self.em, opacity)
         for slant in (reach, -reach):
@@ -171,7 +207,9 @@ class Canvas:
         """`tip` is in pixels, and `towards` in degrees anticlockwise from the right."""
         sides = (math.radians(towards + turn) for turn in (155, -155))
         self._fill(colour)
-        self.painter.drawPolygon([tip, *(tip + QPointF(math.cos(a), -math.sin(a)) * 0.7 * self.em for a in sides)])
+        self.painter.drawPolygon(
+            [tip, *(tip + QPointF(math.cos(a), -math.sin(a)) * 0.7 * self.em for a in sides)]
+        )
 
     def text_width(self, words: str, size: float = 1, *, bold: bool = False) -> float:
         """In pixels."""

@@ -105,7 +105,11 @@ class SceneView(pg.PlotWidget):
         self.plotItem.vb.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         box, metrics = self._box(), QFontMetricsF(theme.font(0.92))
         x, y = self._scales
-        across = x.ticks(box.width(), lambda name: metrics.horizontalAdvance(name) + theme.em(1.1)) if x.label else []
+        across = (
+            x.ticks(box.width(), lambda name: metrics.horizontalAdvance(name) + theme.em(1.1))
+            if x.label
+            else []
+        )
         self._ticks = y.ticks(box.height(), lambda _: theme.em(1.35)) if y.label else []
         for axis, scale, ticks in zip(self._axes, self._scales, (across, self._ticks), strict=True):
             lo, hi = scale.span
@@ -117,7 +121,9 @@ class SceneView(pg.PlotWidget):
         return self.plotItem.vb.mapRectToScene(self.plotItem.vb.rect())
 
     def _canvas(self, painter: QPainter) -> Canvas:
-        return Canvas(painter, self._box(), *(scale.span for scale in self._scales), QRectF(self.viewport().rect()))
+        return Canvas(
+            painter, self._box(), *(scale.span for scale in self._scales), QRectF(self.viewport().rect())
+        )
 
     def _paint_back(self, painter: QPainter) -> None:
         canvas, (x, y) = self._canvas(painter), self._scales
@@ -129,7 +135,9 @@ class SceneView(pg.PlotWidget):
         painter.setFont(theme.font(0.92))
         painter.setPen(theme.colour("text"))
         line, centred = theme.em(1.5), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
-        painter.drawText(QRectF(canvas.box.left(), self.height() - line - 1, canvas.box.width(), line), centred, x.label)
+        painter.drawText(
+            QRectF(canvas.box.left(), self.height() - line - 1, canvas.box.width(), line), centred, x.label
+        )
         painter.save()
         painter.rotate(-90)
         painter.drawText(QRectF(-canvas.box.bottom(), 1, canvas.box.height(), line), centred, y.label)
@@ -160,7 +168,9 @@ class SceneView(pg.PlotWidget):
 
     def allow_dragging(self, allowed: bool) -> None:
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if allowed else Qt.FocusPolicy.NoFocus)
-        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if allowed else Qt.CursorShape.ArrowCursor)
+        self.viewport().setCursor(
+            Qt.CursorShape.PointingHandCursor if allowed else Qt.CursorShape.ArrowCursor
+        )
 
     def _point(self, event: QMouseEvent, *, pressed: bool) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:

@@ -9,7 +9,7 @@ from engine.errors import in_field
 from engine.formulas.tokens import quote
 from engine.language.writing import Typed, unquoted
 from gui.dialogs import files
-from gui.forms.fields import ChoiceField, Field, NumberField, TextField
+from gui.forms.fields import ChoiceField, Field, FormulaField, NumberField, TextField
 from gui.widgets.basics import Choice, button
 
 Given = Mapping[str, Typed]
@@ -35,7 +35,9 @@ class NumberArgument(Argument):
     def __init__(self, parameter: Parameter, given: Given, alternative: Parameter | None) -> None:
         whole = parameter.holds == "integer"
         caption = "" if alternative else parameter.symbol or parameter.name
-        self.field = NumberField(parameter.name, caption, parameter.slider, whole=whole, whole_steps=parameter.whole_steps)
+        self.field = NumberField(
+            parameter.name, caption, parameter.slider, whole=whole, whole_steps=parameter.whole_steps
+        )
         self.names = (parameter.name, alternative.name) if alternative else (parameter.name,)
         name = next((name for name in self.names if name in given), parameter.name)
         self.field.set_text(str(given.get(name, parameter.default or parameter.example)))
@@ -71,10 +73,19 @@ class QuotedArgument(Argument):
 
     field: TextField
 
-    def __init__(self, parameter: Parameter, given: Given) -> None:
+    def __init__(self, parameter: Parameter, given: Given, *, echoed: bool) -> None:
         self.names, self._optional = (parameter.name,), parameter.optional
-        hint = f"a formula in {parameter.variable}" if parameter.holds == "formula" else "automatic" * parameter.optional
-        self.field = TextField(parameter.name, "" if parameter.holds == "formula" else parameter.name, hint)
+        hint = (
+            f"a formula in {parameter.variable}"
+            if parameter.holds == "formula"
+            else "automatic" * parameter.optional
+        )
+        if parameter.holds == "formula" and echoed:
+            self.field = FormulaField(parameter.variable, hint)
+        else:
+            self.field = TextField(
+                parameter.name, "" if parameter.holds == "formula" else parameter.name, hint
+            )
         self.field.set_text(unquoted(str(given[parameter.name])) if parameter.name in given else "")
         if parameter.holds == "path":
             browse = button("…", self._browse, "small", "Choose the file")

@@ -21,7 +21,10 @@ class Branch:
         self.title, self.share, self.editor = Label(), Label(kind="note"), editor
         self.weight = NumberField("Branch weight", "weight", (0, 1))
         with suppress(InputError):
-            self.weight.set_span(0, min(max(1, 2 * float(parse_number(weight)) if float(parse_number(weight)) >= 1 else 1), 1e9))
+            self.weight.set_span(
+                0,
+                min(max(1, 2 * float(parse_number(weight)) if float(parse_number(weight)) >= 1 else 1), 1e9),
+            )
         self.weight.set_text(weight)
         self.remover = button("×", lambda: remove(self), "small", "Remove this branch")
         inside = column(row(self.title, self.share, STRETCH, self.remover), self.weight, editor, gap=3)
@@ -30,7 +33,9 @@ class Branch:
 
 
 class BranchEditor(Field):
-    def __init__(self, weights: Sequence[str], targets: Sequence[str], new_editor: Callable[[str], "TargetEditor"]) -> None:
+    def __init__(
+        self, weights: Sequence[str], targets: Sequence[str], new_editor: Callable[[str], "TargetEditor"]
+    ) -> None:
         super().__init__()
         self._new_editor = new_editor
         self.branches: list[Branch] = []
@@ -69,9 +74,13 @@ class BranchEditor(Field):
         total = sum(weights)
         for i, branch in enumerate(self.branches):
             branch.title.setText(f"Branch {i + 1}")
-            branch.share.setText(f"picked {weights[i] / total:.1%}" if total > 0 and min(weights) >= 0 else "")
+            branch.share.setText(
+                f"picked {weights[i] / total:.1%}" if total > 0 and min(weights) >= 0 else ""
+            )
             branch.remover.setEnabled(len(self.branches) > 1)
-            edge = f'QFrame[kind="nested"] {{ border-left: 3px solid {theme.colour(theme.series(i)).name()}; }}'
+            edge = (
+                f'QFrame[kind="nested"] {{ border-left: 3px solid {theme.colour(theme.series(i)).name()}; }}'
+            )
             if branch.frame.styleSheet() != edge:
                 branch.frame.setStyleSheet(edge)
 
@@ -79,7 +88,9 @@ class BranchEditor(Field):
 class BranchesArgument(Argument):
     field: BranchEditor
 
-    def __init__(self, names: tuple[str, ...], given: Given, new_editor: Callable[[str], "TargetEditor"]) -> None:
+    def __init__(
+        self, names: tuple[str, ...], given: Given, new_editor: Callable[[str], "TargetEditor"]
+    ) -> None:
         self.names = names
         self.field = BranchEditor(given.get(names[0], []), given.get(names[1], []), new_editor)
 

@@ -9,9 +9,12 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.formulas.constants import parse_number
+from engine.formulas.formula import parse_formula
 from gui import theme
 from gui.forms.numbers import number_text
+from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Choice, Label, Slider, column, restyle, row
+from gui.widgets.formula_label import FormulaLabel
 
 _LONGEST_TEXT = 10**6
 
@@ -70,10 +73,36 @@ class TextField(Field):
             self.complaint.say(f"{error.message}\nThe place is after “{line[:start].strip()[-20:]}”.")
 
 
+class FormulaField(TextField):
+    """Shows beneath itself how its formula was understood."""
+
+    def __init__(self, variable: str, placeholder: str) -> None:
+        super().__init__("formula", placeholder=placeholder)
+        self.variable, self.echo = variable, FormulaLabel()
+        self.body.addWidget(self.echo)
+        self.echo.hide()
+
+
+def typeset_formula(text: str, variable: str) -> Typeset | None:
+    """On a worker."""
+    try:
+        return typeset(parse_formula(text, variable).latex)
+    except InputError:
+        return None
+
+
 class NumberField(TextField):
     """A typed field, with a slider where the parameter has a natural range."""
 
-    def __init__(self, name: str, caption: str = "", span: tuple[float, float] | None = None, *, whole: bool = False, whole_steps: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        caption: str = "",
+        span: tuple[float, float] | None = None,
+        *,
+        whole: bool = False,
+        whole_steps: bool = False,
+    ) -> None:
         super().__init__(name, caption)
         self._whole, self._whole_steps = whole, whole or whole_steps
         self.slider: Slider | None = None
@@ -98,7 +127,9 @@ class NumberField(TextField):
 
     def slide_to(self, value: float) -> None:
         if self.slider:
-            self.slider.setValue(round(min(max(value / self._step, self.slider.minimum()), self.slider.maximum())))
+            self.slider.setValue(
+                round(min(max(value / self._step, self.slider.minimum()), self.slider.maximum()))
+            )
 
     def place_slider(self, value: float) -> None:
         if self.slider and not self.slider.isSliderDown():
@@ -145,7 +176,9 @@ class ChoiceField(Field):
         self.changed.emit(False)
 
     def offer(self, options: Sequence[tuple[str, str]], chosen: str | None = None) -> None:
-        if list(options) != [(self.choice.itemText(i), self.choice.itemData(i)) for i in range(self.choice.count())]:
+        if list(options) != [
+            (self.choice.itemText(i), self.choice.itemData(i)) for i in range(self.choice.count())
+        ]:
             self.choice.clear()
             for words, value in options:
                 self.choice.addItem(words, value)

@@ -48,7 +48,10 @@ class GeneratorForm(Field):
         self._show_parts()
         with suppress(InputError):
             chosen = self.read()
-            if chosen.get("seed") is not None and chosen["seed"] not in parse_generator(chosen["generator"]).seeds:
+            if (
+                chosen.get("seed") is not None
+                and chosen["seed"] not in parse_generator(chosen["generator"]).seeds
+            ):
                 self.seed.set_text("1")
 
     def _new_seed(self) -> None:

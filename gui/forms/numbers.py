@@ -18,7 +18,9 @@ def number_text(typed: str, *, whole: bool = False) -> str:
         if whole or mark in " '" or text.count(mark) > 1:
             return text.replace(mark, "")
         if mark == ",":
-            raise InputError(f"{text} could be {text.replace(',', '.')} or {text.replace(',', '')}. Type one of those.")
+            raise InputError(
+                f"{text} could be {text.replace(',', '.')} or {text.replace(',', '')}. Type one of those."
+            )
     if not re.search(r"[a-z]\s*\(", text, re.IGNORECASE):  # in choose(5,2) the comma is no decimal mark
         text = re.sub(r"(?<![^\W\d]),(?=\d)", ".", text)
     if text.endswith("%"):

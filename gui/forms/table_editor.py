@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 
 from engine.errors import InputError, in_field
@@ -14,7 +14,6 @@ from engine.formulas.tokens import quote
 from engine.language.writing import Typed, unquoted
 from engine.numerals import literal
 from engine.reading.numbers import is_number
-from gui import theme
 from gui.dialogs import files
 from gui.forms.arguments import Argument, Given
 from gui.forms.fields import Field
@@ -112,7 +111,9 @@ class TableEditor(Field):
             if not (value + weight).strip():
                 continue
             if not value.strip() or not weight.strip():
-                raise InputError(f"Row {number} has no {'probability' if value.strip() else 'value'}. Fill it in, or remove the row.")
+                raise InputError(
+                    f"Row {number} has no {'probability' if value.strip() else 'value'}. Fill it in, or remove the row."
+                )
             try:
                 values.append(_as_argument(value))
                 weights.append(number_text(weight))

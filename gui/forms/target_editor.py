@@ -50,6 +50,7 @@ class TargetEditor(Field):
     family_chosen = Signal()
 
     def __init__(self, name: str, offer: Offer, depth: int = 0) -> None:
+        """At depth 0 the panel typesets the whole law. Deeper, each formula is typeset at its field."""
         super().__init__()
         self._name, self._offer, self._depth = name, offer, depth
         self.family = Choice(name)
@@ -88,7 +89,15 @@ class TargetEditor(Field):
         for part in fields:
             part.changed.connect(self.changed)
         parts = [_indented(part) if isinstance(part, TargetEditor) else part for part in fields]
-        long = [] if fields or family else [Label(f"{text[:60]}… It is too long to edit here ({len(text):,} characters).", "note", wrap=True)]
+        long = (
+            []
+            if fields or family
+            else [
+                Label(
+                    f"{text[:60]}… It is too long to edit here ({len(text):,} characters).", "note", wrap=True
+                )
+            ]
+        )
         discard(self._box)
         self._box = framed(column(*parts, *long, gap=4))
         self.body.addWidget(self._box)
@@ -102,11 +111,17 @@ class TargetEditor(Field):
             return None, {}
         branches = [len(given[p.name]) for p in family.parameters if p.holds == "targets"]
         uneven = len({len(items) for items in given.values() if isinstance(items, list)}) > 1
-        fits = self.family.findData(family.name) >= 0 and max(branches, default=0) <= _MOST_BRANCHES and not uneven
+        fits = (
+            self.family.findData(family.name) >= 0
+            and max(branches, default=0) <= _MOST_BRANCHES
+            and not uneven
+        )
         return (family, given) if fits else (None, {})
 
     def _inner(self, text: str) -> "TargetEditor":
-        editor = TargetEditor("Inner target", replace(self._offer, groups=self._offer.inner_groups, only=()), self._depth + 1)
+        editor = TargetEditor(
+            "Inner target", replace(self._offer, groups=self._offer.inner_groups, only=()), self._depth + 1
+        )
         editor.set_text(text)
         editor.family_chosen.connect(self.family_chosen)
         return editor
@@ -121,7 +136,7 @@ class TargetEditor(Field):
                 case "choice":
                     yield ChoiceArgument(parameter, given)
                 case "formula" | "path" | "text":
-                    yield QuotedArgument(parameter, given)
+                    yield QuotedArgument(parameter, given, echoed=self._depth > 0)
                 case "target":
                     yield _Nested(parameter.name, self._inner(str(given[parameter.name])))
                 case "targets":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar
 
@@ -15,14 +15,14 @@ from engine.experiment import Setup, parse_count
 from engine.methods.steps import Step
 from gui import theme
 from gui.dialogs.reading import ReadingDialog
-from gui.drawing.scene import Frame, Scene
+from gui.drawing.scene import Frame, Message, Scene
 from gui.drawing.view import SceneView
 from gui.forms.numbers import number_text
 from gui.panels.exporting import Exporter
 from gui.panels.panel import Panel
 from gui.player import Playable, Player, Shown
 from gui.plots.refusal import RefusalPlot
-from gui.widgets.basics import STRETCH, Part, SideColumn, button, column, framed, heading, row
+from gui.widgets.basics import STRETCH, Label, Part, SideColumn, button, column, framed, heading, row
 from gui.widgets.pseudocode import Pseudocode
 from gui.widgets.transport import Transport
 from gui.worker import Job
@@ -62,10 +62,10 @@ class AnimatedPanel(Panel[Ready]):
         self.tabs.setAccessibleName("Plot")
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
-        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
-        self.tabs.setUsesScrollButtons(False)
         self.tabs.currentChanged.connect(self.show_tab)
-        self.set_up_switch = button("Set-up", self._arrange, "small", "Show the form in place of the algorithm")
+        self.set_up_switch = button(
+            "Set-up", self._arrange, "small", "Show the form in place of the algorithm"
+        )
         self.set_up_switch.setCheckable(True)
         self.why_button = button("Why it works", self._show_proof, "small")
         self.concealed, self._words_due = False, 0.0
@@ -75,8 +75,13 @@ class AnimatedPanel(Panel[Ready]):
         self.transport.speed.valueChanged.connect(self._set_speed)
 
     def lay_out(self, form: tuple[Part, ...], side: tuple[Part, ...], tools: tuple[Part, ...] = ()) -> None:
-        self.side = SideColumn(column(heading("Algorithm"), self.pseudocode, *side, STRETCH), _SIDE_WIDTH)
-        self.centre = column(self.stage_view, self.below, row(self.set_up_switch, self.tabs, STRETCH, *tools), gap=0, margin=5)
+        self.stale = Label(kind="warning", wrap=True)
+        self._about_run = framed(column(heading("Algorithm"), self.pseudocode, *side))
+        self.side = SideColumn(column(self.stale, self._about_run, STRETCH), _SIDE_WIDTH)
+        self.stale.hide()
+        self.centre = column(
+            self.stage_view, self.below, row(self.set_up_switch, self.tabs, STRETCH, *tools), gap=0, margin=5
+        )
         self.share_height(3, 2)
         top = row(self.form_column(*form), framed(self.centre, "card"), self.side, gap=8)
         top.setStretch(1, 1)
@@ -180,6 +185,8 @@ class AnimatedPanel(Panel[Ready]):
             self.tabs.setCurrentIndex(names.index(chosen) if chosen in names else 0)
             self.tabs.blockSignals(False)
         self._enable_transport(True)
+        self.stale.say("")
+        self._about_run.show()
         self.player.start(prepared.run, prepared.first)
         self.show_tab()
 
@@ -191,9 +198,20 @@ class AnimatedPanel(Panel[Ready]):
     def show_refusal(self, error: InputError) -> None:
         self.player.pause()
         self._enable_transport(False)
-        if error.sketch:
-            self.stage_view.show_scene(RefusalPlot(error.sketch))
+        self.stale.say(
+            "The picture and the figures are from the last set-up that worked." if self.prepared else ""
+        )
+        if error.sketch or self.loaded or not self.prepared:  # then the last picture would only mislead
+            self.stage_view.show_scene(RefusalPlot(error.sketch) if error.sketch else Scene())
+            self.plot_view.show_scene(Message("Nothing can be drawn with this set-up."))
+            self.below.setCurrentWidget(self.plot_view)
+            self.clear()
         super().show_refusal(error)
+
+    def clear(self) -> None:
+        self.prepared = None
+        self.stale.say("")
+        self._about_run.hide()
 
     @property
     def tab(self) -> str:
@@ -212,7 +230,11 @@ class AnimatedPanel(Panel[Ready]):
             return
         if not self.refusal:
             self.stage_view.show_scene(prepared.stage, frame)
-        if frame.t >= 0.6 or frame.snapshot is not self.plot_view.frame.snapshot or prepared.plots[self.tab] is not self.plot_view.shown:
+        if (
+            frame.t >= 0.6
+            or frame.snapshot is not self.plot_view.frame.snapshot
+            or prepared.plots[self.tab] is not self.plot_view.shown
+        ):
             self.plot_view.show_scene(prepared.plots[self.tab], frame)
         if frame.hurried and time.monotonic() < self._words_due:  # faster than this, words are a blur
             return

@@ -33,7 +33,11 @@ from resources import FOLDER
 
 _EXAMPLE = FOLDER / "samples" / "waiting-times.csv"
 _EXAMPLE_REMARK = "This is an example. Drop your own file, or a folder of them, on the window."
-_HEADLINES = {True: ("✓ It fits", "good"), False: ("✗ It does not fit", "bad"), None: ("It cannot be read", "undecided")}
+_HEADLINES = {
+    True: ("✓ It fits", "good"),
+    False: ("✗ It does not fit", "bad"),
+    None: ("It cannot be read", "undecided"),
+}
 _MOST_VISIBLE_ROWS = 6
 
 
@@ -52,7 +56,10 @@ class CheckPanel(Panel[Checked]):
     def __init__(self) -> None:
         super().__init__()
         self._given: list[Path] | str = []
-        self.target, self.column = TargetEditor("Intended target", Offer((*LAWS, "coin"))), TextField("Column", "column", "automatic")
+        self.target, self.column = (
+            TargetEditor("Intended target", Offer((*LAWS, "coin"))),
+            TextField("Column", "column", "automatic"),
+        )
         self.fields |= {"target": self.target, "column": self.column}
         self.law, self.convention = FormulaLabel(), Label(kind="note", wrap=True)
         self.headline, self.diagnosis = Label(), Label(kind="sentence", wrap=True)
@@ -63,15 +70,42 @@ class CheckPanel(Panel[Checked]):
         self.table.selectionModel().currentRowChanged.connect(lambda index: self._show_one(index.row()))
         drop = Label("Drop files or a folder anywhere on this window.", "drop", wrap=True)
         drop.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        choosers = row(button("Files…", self._choose_files, "small"), button("Folder…", self._choose_folder, "small"), button("Paste", self._paste, "small"), gap=4)
-        form = self.form_column(heading("Your samples"), drop, choosers, self.column, heading("Intended target"), self.target, self.law, self.convention)
-        card = column(column(self.headline, self.diagnosis, gap=2, margin=6), self.views[0], row(*self.views[1:]), self.table, margin=8)
+        choosers = row(
+            button("Files…", self._choose_files, "small"),
+            button("Folder…", self._choose_folder, "small"),
+            button("Paste", self._paste, "small"),
+            gap=4,
+        )
+        form = self.form_column(
+            heading("Your samples"),
+            drop,
+            choosers,
+            self.column,
+            heading("Intended target"),
+            self.target,
+            self.law,
+            self.convention,
+        )
+        card = column(
+            column(self.headline, self.diagnosis, gap=2, margin=6),
+            self.views[0],
+            row(*self.views[1:]),
+            self.table,
+            margin=8,
+        )
         card.setStretch(1, 1)
         card.setStretch(2, 1)
         top = row(form, framed(card, "card"), gap=8)
         top.setStretch(1, 1)
-        self.export_button = button("Export CSV", lambda: self.command("export"), tip="Save one row a file (Ctrl+E)")
-        bottom = row(self.sentence, self.activity, button("Check again", self.refresh, tip="Read the files afresh"), self.export_button)
+        self.export_button = button(
+            "Export CSV", lambda: self.command("export"), tip="Save one row a file (Ctrl+E)"
+        )
+        bottom = row(
+            self.sentence,
+            self.activity,
+            button("Check again", self.refresh, tip="Read the files afresh"),
+            self.export_button,
+        )
         bottom.setStretch(0, 1)
         self.sentence.setMinimumHeight(theme.em(3.1))
         whole = column(top, bottom, margin=8)
@@ -142,8 +176,16 @@ class CheckPanel(Panel[Checked]):
             return
         self.table.selectRow(0)
         fitting = sum(verdict.fits is True for verdict in verdicts)
-        summary = f"{fitting} of {len(verdicts)} files fit. Choose a row to see its plots." if len(verdicts) > 1 else ""
-        self.say(_EXAMPLE_REMARK if self._given == [_EXAMPLE] else summary or "A correct program fails this check at most 1 time in 1,000.")
+        summary = (
+            f"{fitting} of {len(verdicts)} files fit. Choose a row to see its plots."
+            if len(verdicts) > 1
+            else ""
+        )
+        self.say(
+            _EXAMPLE_REMARK
+            if self._given == [_EXAMPLE]
+            else summary or "A correct program fails this check at most 1 time in 1,000."
+        )
 
     def _show_one(self, index: int) -> None:
         checked = self.prepared
@@ -158,7 +200,9 @@ class CheckPanel(Panel[Checked]):
 
         def work(_: Job) -> tuple[list[Scene], Frame]:
             seen = portrait(read_sample(source, checked.column, checked.target.labels).x, checked.target)
-            return [Histogram(seen.axis, bricks=False), Ecdf(seen.axis), QuantilePlot(seen.quantiles)], Frame(seen.snapshot)
+            return [Histogram(seen.axis, bricks=False), Ecdf(seen.axis), QuantilePlot(seen.quantiles)], Frame(
+                seen.snapshot
+            )
 
         self._portraying.start("Plotting", work, self._show_scenes, self._show_nothing)
 

@@ -28,7 +28,17 @@ from gui.widgets.tables import TextTable
 from gui.worker import Job, Worker
 
 _DEFAULT_DRAWS = 100_000
-_HEADINGS = ("method", "cost unit", "expected", "observed", "uniforms", "loop time", "bulk time", "fit", "note")
+_HEADINGS = (
+    "method",
+    "cost unit",
+    "expected",
+    "observed",
+    "uniforms",
+    "loop time",
+    "bulk time",
+    "fit",
+    "note",
+)
 _TIMES = (
     "All figures are for one draw. Loop time is the textbook loop, run a step at a time in Python with the sentences "
     "that the stage shows. Bulk time is the vectorised path behind +N and Export, which finds the same draws without "
@@ -44,7 +54,9 @@ class Race:
 
 
 def _duration(seconds: float) -> str:
-    unit, size = next((u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)) if seconds >= s or u == "ns")
+    unit, size = next(
+        (u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)) if seconds >= s or u == "ns"
+    )
     return f"{brief(seconds / size, 2)} {unit}"
 
 
@@ -69,10 +81,16 @@ class ComparePanel(Panel[Race]):
 
     def __init__(self) -> None:
         super().__init__()
-        self.target, self.proposal = TargetEditor("Target", Offer((*LAWS, "coin"))), TargetEditor("Proposal", Offer(LAWS))
+        self.target, self.proposal = (
+            TargetEditor("Target", Offer((*LAWS, "coin")), 1),
+            TargetEditor("Proposal", Offer(LAWS), 1),
+        )
         self.own_proposal = check_box("Choose the proposal", self.proposal.setVisible)
         self.own_proposal.clicked.connect(lambda: self.edited())
-        self.count, self.generator = NumberField("Draws for each method", "draws", whole=True), GeneratorForm(typed_allowed=False)
+        self.count, self.generator = (
+            NumberField("Draws for each method", "draws", whole=True),
+            GeneratorForm(typed_allowed=False),
+        )
         self.fields |= {"target": self.target, "proposal": self.proposal, "n": self.count}
         self.fields |= dict.fromkeys(("generator", "seed"), self.generator)
         self.table, self.plot_view = TextTable("The race", even=False), SceneView("Cost against a parameter")
@@ -80,14 +98,30 @@ class ComparePanel(Panel[Race]):
         self.swept.setMinimumContentsLength(8)
         self.swept.activated.connect(lambda: self.when_ready(self._sweep))
         form = self.form_column(
-            heading("Target"), self.target, heading("Accept-reject"), self.own_proposal, self.proposal, heading("Race"), self.count, self.generator
+            heading("Target"),
+            self.target,
+            heading("Accept-reject"),
+            self.own_proposal,
+            self.proposal,
+            heading("Race"),
+            self.count,
+            self.generator,
         )
         card = column(self.table, Label(_TIMES, "note", wrap=True), self.plot_view, margin=8)
         card.setStretch(2, 1)
         top = row(form, framed(card, "card"), gap=8)
         top.setStretch(1, 1)
-        self.export_button = button("Export CSV", lambda: self.command("export"), tip="Save the table (Ctrl+E)")
-        bottom = row(self.sentence, self.activity, Label("Sweep", "muted"), self.swept, button("Race again", self.refresh), self.export_button)
+        self.export_button = button(
+            "Export CSV", lambda: self.command("export"), tip="Save the table (Ctrl+E)"
+        )
+        bottom = row(
+            self.sentence,
+            self.activity,
+            Label("Sweep", "muted"),
+            self.swept,
+            button("Race again", self.refresh),
+            self.export_button,
+        )
         bottom.setStretch(0, 1)
         self.sentence.setMinimumHeight(theme.em(3.1))
         whole = column(top, bottom, margin=8)
@@ -121,7 +155,11 @@ class ComparePanel(Panel[Race]):
             for entrant in race(settled, target):
                 entrants.append(entrant)
                 job.report(len(entrants) / len(methods_for(target)))
-            opening = filled(remark, settled.prepare_for(target)) if remark else "Each cost is in its method's own unit."
+            opening = (
+                filled(remark, settled.prepare_for(target))
+                if remark
+                else "Each cost is in its method's own unit."
+            )
             return settled, Race(target, entrants, opening)
 
         return work
@@ -148,10 +186,18 @@ class ComparePanel(Panel[Race]):
         assert self.prepared
         assert self.experiment
         experiment, target, name = self.experiment, self.prepared.target, self.swept.currentText()
-        self.plot_view.show_scene(Message(f"Sweeping {name}…" if name else "This target has no parameter to sweep."))
+        self.plot_view.show_scene(
+            Message(f"Sweeping {name}…" if name else "This target has no parameter to sweep.")
+        )
         if name:
             stopped = Message("The sweep was stopped.")
-            self._sweeping.start("Sweeping", lambda _: sweep_cost(experiment, target, name), self._show_sweep, self.complain, lambda: self.plot_view.show_scene(stopped))
+            self._sweeping.start(
+                "Sweeping",
+                lambda _: sweep_cost(experiment, target, name),
+                self._show_sweep,
+                self.complain,
+                lambda: self.plot_view.show_scene(stopped),
+            )
 
     def _show_sweep(self, sweep: CostSweep) -> None:
         self.plot_view.show_scene(CostSweepPlot(sweep, "cost a draw, in its own unit"))

@@ -20,7 +20,9 @@ class Exporter(QObject):
         super().__init__(panel)
         self._panel, self._estimating, self._writing = panel, Worker(self), Worker(self)
 
-    def unless_heavy(self, setup: Setup, n: int, options: CsvOptions | None, go_ahead: Callable[[], None]) -> None:
+    def unless_heavy(
+        self, setup: Setup, n: int, options: CsvOptions | None, go_ahead: Callable[[], None]
+    ) -> None:
         def decide(warning: str | None) -> None:
             if warning:
                 Notice(self._panel, f"{warning} You can cancel it at any time.", go_ahead)
@@ -28,7 +30,9 @@ class Exporter(QObject):
                 go_ahead()
 
         if could_be_heavy(setup, n):
-            self._estimating.start("Estimating", lambda _: forecast(setup, n, options), decide, self._panel.complain)
+            self._estimating.start(
+                "Estimating", lambda _: forecast(setup, n, options), decide, self._panel.complain
+            )
         else:
             go_ahead()
 
@@ -37,8 +41,16 @@ class Exporter(QObject):
             Notice(self._panel, "An export is still being written. Wait for it, or cancel it.")
             return
         typed = setup.experiment.uniforms is not None
-        dialog = ExportDialog(self._panel, setup, drawn or setup.experiment.n or (setup.whole_draws or 1 if typed else DEFAULT_DRAWS))
-        dialog.chosen.connect(lambda n, path, options: self.unless_heavy(setup, n, options, partial(self._write, setup, n, path, options)))
+        dialog = ExportDialog(
+            self._panel,
+            setup,
+            drawn or setup.experiment.n or (setup.whole_draws or 1 if typed else DEFAULT_DRAWS),
+        )
+        dialog.chosen.connect(
+            lambda n, path, options: self.unless_heavy(
+                setup, n, options, partial(self._write, setup, n, path, options)
+            )
+        )
         dialog.open()
 
     def _write(self, setup: Setup, n: int, path: Path, options: CsvOptions) -> None:

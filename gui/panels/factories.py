@@ -25,9 +25,15 @@ def _plots(hidden: bool, setup: Setup, stage: Stage) -> dict[str, Scene]:
     target = setup.target
     assert isinstance(target, CoinTarget)
     estimate = Convergence(stage.axis, concealed=hidden, mean_name="share of ones")
-    plots = {"Estimate": estimate, "Flips": CostHistogram(setup.sampler, concealed=hidden), SWEEP: EstimatePlot(target)}
+    plots = {
+        "Estimate": estimate,
+        "Flips": CostHistogram(setup.sampler, concealed=hidden),
+        SWEEP: EstimatePlot(target),
+    }
     if setup.sampler.expected_cost is not None:
-        plots["Cost over p"] = CostSweepPlot(expected_flips(target), "expected flips", None if hidden else target.chances[0])
+        plots["Cost over p"] = CostSweepPlot(
+            expected_flips(target), "expected flips", None if hidden else target.chances[0]
+        )
     if not hidden:
         plots["Histogram"] = histogram_for(setup, stage)
     return {**plots, DRAWS: estimate}
@@ -63,7 +69,12 @@ class FactoriesPanel(MethodPanel):
             lo, hi = target.p_range
             field.set_text(f"{lo + (hi - lo) * random.uniform(0.1, 0.9):.2g}")
             self.edited()
-            self.when_ready(partial(self.say, "The coin is now a secret, and the factory does not mind. Draw, work p out from the estimate, then untick."))
+            self.when_ready(
+                partial(
+                    self.say,
+                    "The coin is now a secret, and the factory does not mind. Draw, work p out from the estimate, then untick.",
+                )
+            )
         else:
             drawn = self.drawn
             self.edited()
@@ -78,7 +89,13 @@ class FactoriesPanel(MethodPanel):
         self.followed.hide()
         if self.tab == SWEEP and self.prepared and self._swept is not self.prepared and not self.refusal:
             self._swept, setup = self.prepared, self.prepared.setup
-            self.helper.start("Sweeping p", lambda _: sweep_p(setup), self._show_sweep, self.show_refusal_of_help, self._forget_sweep)
+            self.helper.start(
+                "Sweeping p",
+                lambda _: sweep_p(setup),
+                self._show_sweep,
+                self.show_refusal_of_help,
+                self._forget_sweep,
+            )
 
     def _forget_sweep(self) -> None:
         self._swept = None

@@ -8,7 +8,9 @@ from gui.widgets.basics import Part, check_box
 
 class InversePanel(MethodPanel):
     name = "inverse"
-    offer = Offer(("discrete", "built"), ("discrete", "built"), starters={"transform": 'transform(poisson(4), "x^2")'})
+    offer = Offer(
+        ("discrete", "built"), ("discrete", "built"), starters={"transform": 'transform(poisson(4), "x^2")'}
+    )
 
 
 class ContinuousPanel(MethodPanel):

@@ -51,10 +51,18 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
 
     def __init__(self) -> None:
         super().__init__()
-        self.target, self.method, self.generator = TargetEditor("Target", self.offer), ChoiceField("Method"), GeneratorForm()
+        self.target, self.method, self.generator = (
+            TargetEditor("Target", self.offer),
+            ChoiceField("Method"),
+            GeneratorForm(),
+        )
         self.fields |= {"target": self.target, "method": self.method}
         self.fields |= dict.fromkeys(("generator", "seed", "uniforms"), self.generator)
-        self.law, self.convention, self.notes = FormulaLabel(), Label(kind="note", wrap=True), Label(kind="note", wrap=True)
+        self.law, self.convention, self.notes = (
+            FormulaLabel(),
+            Label(kind="note", wrap=True),
+            Label(kind="note", wrap=True),
+        )
         self.results, self.warnings = Results(), Label(kind="warning", wrap=True)
         self.draws, self.followed = TextTable("Recent draws"), Choice("What to follow")
         self.followed.setMinimumContentsLength(8)
@@ -65,8 +73,22 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         self._probed, self._listed = 0.5, None
         self.stage_view.dragged.connect(self.drag)
         self.stage_view.nudged.connect(self.nudge)
-        form = (heading("Target"), self.target, self.law, self.convention, *self.own_form(), heading("Uniforms"), self.generator)
-        side = (row(self.why_button, self.code_button), heading("Results"), self.results, self.warnings, self.notes)
+        form = (
+            heading("Target"),
+            self.target,
+            self.law,
+            self.convention,
+            *self.own_form(),
+            heading("Uniforms"),
+            self.generator,
+        )
+        side = (
+            row(self.why_button, self.code_button),
+            heading("Results"),
+            self.results,
+            self.warnings,
+            self.notes,
+        )
         self.lay_out(form, side, (self.followed,))
         for late in (self.warnings, self.followed):
             late.hide()
@@ -97,7 +119,14 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
     def preparation(self, experiment: Experiment) -> Callable[[Job], tuple[Experiment, StagedMethod]]:
         return partial(self._prepare, experiment, self.loaded is not None, self.remark, self.plotter())
 
-    def _prepare(self, experiment: Experiment, exact: bool, remark: str, plotter: Callable[[Setup, Stage], dict[str, Scene]], _: Job) -> tuple[Experiment, StagedMethod]:
+    def _prepare(
+        self,
+        experiment: Experiment,
+        exact: bool,
+        remark: str,
+        plotter: Callable[[Setup, Stage], dict[str, Scene]],
+        _: Job,
+    ) -> tuple[Experiment, StagedMethod]:
         """After an edit, a method that no longer suits gives way to one that does. A loaded one must suit."""
         target = experiment.law()
         if not (methods := self.offered(target)):
@@ -142,6 +171,11 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         super().show_prepared(prepared)
         self.conceal(self.concealed)
 
+    def clear(self) -> None:
+        super().clear()
+        self.law.show_formula(None, "")
+        self.convention.say("")
+
     def conceal(self, concealed: bool) -> None:
         if prepared := self.prepared:
             self.notes.say("" if concealed else "\n\n".join(prepared.setup.notes[:6]))
@@ -152,7 +186,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
 
     def show_tab(self) -> None:
         plot = self.prepared and self.prepared.plots.get(self.tab)
-        self.below.setCurrentWidget(self.draws if self.tab == DRAWS else self.plot_view)
+        self.below.setCurrentWidget(self.draws if plot and self.tab == DRAWS else self.plot_view)
         self.followed.setVisible(isinstance(plot, Convergence) and len(plot.choices) > 1)
         if isinstance(plot, Convergence):
             before = self.followed.currentText()
@@ -179,7 +213,11 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         names, labels = ("x", *setup.sampler.detail_columns, "cost"), setup.target.labels
         columns = [snapshot.recent[name][::-1].tolist() if snapshot.n else [] for name in names]
         rows = [
-            (f"{snapshot.n - age:,}", labels[int(x)] if labels else brief(x, 10), *(brief(cell, 10) for cell in rest))
+            (
+                f"{snapshot.n - age:,}",
+                labels[int(x)] if labels else brief(x, 10),
+                *(brief(cell, 10) for cell in rest),
+            )
             for age, (x, *rest) in enumerate(zip(*columns, strict=True))
         ]
         self.draws.cells.replace(rows, ("draw", *names[:-1], setup.sampler.cost_unit))

@@ -14,10 +14,11 @@ from engine.experiment import Experiment
 from engine.lessons.library import Example, built_in_examples
 from gui.dialogs.dialog import Notice
 from gui.drawing.view import SceneView
-from gui.forms.fields import Field
+from gui.forms.fields import Field, FormulaField, typeset_formula
+from gui.typeset import Typeset
 from gui.widgets.activity import Activity
 from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, column, heading, restyle
-from gui.worker import Job, Worker
+from gui.worker import Job, Worker, unexpected
 
 Prepared = TypeVar("Prepared")
 _TYPING_MS, _PATIENCE_MS = 300, 200
@@ -46,7 +47,7 @@ class Panel(QWidget, Generic[Prepared]):
         self.loaded: Experiment | None = None
         """What was loaded, until the user edits it."""
         self.remark, self.folder = "", Path()
-        self._preparing, self._saving = Worker(self), Worker(self)
+        self._preparing, self._echoing, self._saving = Worker(self), Worker(self), Worker(self)
         self._waiting: list[Callable[[], None]] = []
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.refresh)
@@ -160,6 +161,18 @@ class Panel(QWidget, Generic[Prepared]):
             self._refused(error)
         else:
             self.hold("Setting up", self.preparation(experiment), self._done)
+            typed = {(field.text(), field.variable) for field in self.findChildren(FormulaField)}
+            if typed:
+                self._echoing.start(
+                    "Typesetting",
+                    lambda _: {key: typeset_formula(*key) for key in typed},
+                    self._echo,
+                    unexpected,
+                )
+
+    def _echo(self, formulas: dict[tuple[str, str], Typeset | None]) -> None:
+        for field in self.findChildren(FormulaField):
+            field.echo.show_formula(formulas.get((field.text(), field.variable)), field.text())
 
     def hold(self, label: str, work: Callable[[Job], Any], done: Callable[[Any], None]) -> None:
         """Do other work that commands must wait for."""
@@ -190,7 +203,9 @@ class Panel(QWidget, Generic[Prepared]):
             field.mark(None)
         self.refusal = error
         if error and error.field and (field := self.fields.get(error.field[0])):
-            culprit = field.part_at(error.field if error.field[0] in ("seed", "uniforms") else error.field[1:])
+            culprit = field.part_at(
+                error.field if error.field[0] in ("seed", "uniforms") else error.field[1:]
+            )
             culprit.mark(error)
 
     def show_refusal(self, error: InputError) -> None:

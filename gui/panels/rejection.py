@@ -27,11 +27,19 @@ class RejectionPanel(MethodPanel):
     offer = Offer(LAWS)
 
     def own_form(self) -> tuple[Part, ...]:
-        self.proposal, self.c = TargetEditor("Proposal", self.offer), NumberField("Envelope constant c", "c", (0.5, 3))
+        self.proposal, self.c = (
+            TargetEditor("Proposal", self.offer, 1),
+            NumberField("Envelope constant c", "c", (0.5, 3)),
+        )
         self.c.entry.setPlaceholderText("least")
         self.fields |= {"proposal": self.proposal, "c": self.c}
         self.tuned = Choice("Parameter to tune")
-        self.tune_button = button("Tune proposal", lambda: self.when_ready(self._tune), "small", "Move one parameter to where c is least")
+        self.tune_button = button(
+            "Tune proposal",
+            lambda: self.when_ready(self._tune),
+            "small",
+            "Move one parameter to where c is least",
+        )
         self._suggesting = False
         self._tuning: Tuning | None = None
         self.target.family_chosen.connect(self._want_suggestion)
@@ -43,7 +51,11 @@ class RejectionPanel(MethodPanel):
             row(self.tune_button, self.tuned, gap=4),
             heading("Envelope"),
             self.c,
-            row(button("Least c", self._least, "small"), button("Suggest proposal", self._suggest, "small"), gap=4),
+            row(
+                button("Least c", self._least, "small"),
+                button("Suggest proposal", self._suggest, "small"),
+                gap=4,
+            ),
         )
 
     def _want_suggestion(self) -> None:
@@ -102,10 +114,19 @@ class RejectionPanel(MethodPanel):
         super().show_prepared(prepared)
         self.stage_view.allow_dragging(True)
 
+    def clear(self) -> None:
+        super().clear()
+        self.tuned.clear()
+        self.tune_button.setEnabled(False)
+
     def drag(self, x: float, y: float, pressed: bool) -> None:
         """A stray click must not throw a run away, so c follows only a moving pointer."""
         stage = self.stage_view.shown
-        if not pressed and isinstance(stage, RejectionStage) and (c := stage.c_through(x, min(y, stage.y.span[1]))):
+        if (
+            not pressed
+            and isinstance(stage, RejectionStage)
+            and (c := stage.c_through(x, min(y, stage.y.span[1])))
+        ):
             self.c.slide_to(c)
 
     def nudge(self, direction: int) -> None:
@@ -116,7 +137,12 @@ class RejectionPanel(MethodPanel):
         assert self.prepared
         sampler, name = self.prepared.setup.sampler, self.tuned.currentText()
         if name and isinstance(sampler, AcceptReject):
-            self.helper.start("Tuning", lambda _: tune_proposal(sampler.target, sampler.proposal, name), self._move_to, self.show_refusal_of_help)
+            self.helper.start(
+                "Tuning",
+                lambda _: tune_proposal(sampler.target, sampler.proposal, name),
+                self._move_to,
+                self.show_refusal_of_help,
+            )
 
     def _move_to(self, tuning: Tuning) -> None:
         self._tuning = tuning
@@ -127,4 +153,6 @@ class RejectionPanel(MethodPanel):
     def _show_tuning(self, tuning: Tuning) -> None:
         if self._tuning is tuning:
             self.choose_tab(TUNING)
-            self.say(f"c is least, {brief(tuning.best_c)}, at {tuning.parameter} = {brief(tuning.best)}. The proposal has moved there.")
+            self.say(
+                f"c is least, {brief(tuning.best_c)}, at {tuning.parameter} = {brief(tuning.best)}. The proposal has moved there."
+            )

@@ -19,7 +19,9 @@ def histogram_for(setup: Setup, stage: Stage) -> Histogram:
         rivals.append((sampler.resulting, "rejected", "the law that really results"))
     if setup.target.family == "zero_inflated" and isinstance(sampler, Composition):
         rivals.append((setup.target.arguments["target"], "envelope", "with no extra zeros"))
-    return Histogram(stage.axis, rivals, len(sampler.branches.parts) if isinstance(sampler, Composition) else 0)
+    return Histogram(
+        stage.axis, rivals, len(sampler.branches.parts) if isinstance(sampler, Composition) else 0
+    )
 
 
 def plots_for(setup: Setup, stage: Stage) -> dict[str, Scene]:

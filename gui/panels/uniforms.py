@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 
 from engine.analysis.fit import p_text
-from engine.experiment import Experiment, Setup
+from engine.experiment import Experiment
 from engine.generator_run import GeneratorRun, GeneratorSnapshot
 from engine.lessons.proofs import GENERATOR_PROOF, proof_named
 from engine.lessons.quantities import filled
@@ -39,16 +39,37 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
         super().__init__()
         self.generator, self.triples = GeneratorForm(typed_allowed=False), TriplesPlot()
         self.fields |= dict.fromkeys(("generator", "seed"), self.generator)
-        self.period, self.goal, self.tested = Label(wrap=True), Label(kind="note", wrap=True), Label(kind="note", wrap=True)
+        self.period, self.goal, self.tested = (
+            Label(wrap=True),
+            Label(kind="note", wrap=True),
+            Label(kind="note", wrap=True),
+        )
         self.conditions = [Label(wrap=True) for _ in range(3)]
         self.tests = [Label(wrap=True) for _ in range(3)]
-        self.use_button = button("Use this generator", lambda: self.when_ready(self._use), "primary", "Carry it to the method panels")
-        self.planes_button = button("Show the planes", self._show_planes, "small", "Turn to where RANDU's planes are edge on")
+        self.use_button = button(
+            "Use this generator",
+            lambda: self.when_ready(self._use),
+            "primary",
+            "Carry it to the method panels",
+        )
+        self.planes_button = button(
+            "Show the planes", self._show_planes, "small", "Turn to where RANDU's planes are edge on"
+        )
         self.plot_view.dragged.connect(self._turn)
         self.plot_view.nudged.connect(self._nudge)
         self._grip = 0.0, 0.0
-        form = (heading("Generator"), self.generator, self.use_button, heading("Period"), self.period, self.goal, *self.conditions)
-        self.lay_out(form, (self.why_button, heading("Tests"), *self.tests, self.tested), (self.planes_button,))
+        form = (
+            heading("Generator"),
+            self.generator,
+            self.use_button,
+            heading("Period"),
+            self.period,
+            self.goal,
+            *self.conditions,
+        )
+        self.lay_out(
+            form, (self.why_button, heading("Tests"), *self.tests, self.tested), (self.planes_button,)
+        )
 
     def fill(self, experiment: Experiment) -> None:
         self.generator.fill(experiment)
@@ -68,7 +89,12 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
                 run=run,
                 first=Shown.still(run),
                 stage=GeneratorStage(run),
-                plots={"Histogram": UniformHistogram(), "Trace": TracePlot(), "Pairs": PairsPlot(), TRIPLES: triples},
+                plots={
+                    "Histogram": UniformHistogram(),
+                    "Trace": TracePlot(),
+                    "Pairs": PairsPlot(),
+                    TRIPLES: triples,
+                },
                 pseudocode=run.pseudocode,
                 typical_steps=new_run().trace().steps,
                 opening=filled(remark, setup) or "Press Play, or Step through the arithmetic.",
@@ -102,9 +128,17 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
         snapshot: GeneratorSnapshot = frame.snapshot
         for label, test in zip(self.tests, snapshot.tests, strict=True):
             _tick(label, f"{test.name}: {test.verdict}", test.passed)
-        p_values = [f"{test.name.lower()} {p_text(test.p_value)}" for test in snapshot.tests if test.p_value is not None]
-        scope = f"the first {snapshot.tested:,} of " * (snapshot.tested < snapshot.n) + counted(snapshot.n, "uniform")
-        self.tested.say(f"Chi-square on equal cells, from {scope}{': ' * bool(p_values)}{'; '.join(p_values)}.")
+        p_values = [
+            f"{test.name.lower()} {p_text(test.p_value)}"
+            for test in snapshot.tests
+            if test.p_value is not None
+        ]
+        scope = f"the first {snapshot.tested:,} of " * (snapshot.tested < snapshot.n) + counted(
+            snapshot.n, "uniform"
+        )
+        self.tested.say(
+            f"Chi-square on equal cells, from {scope}{': ' * bool(p_values)}{'; '.join(p_values)}."
+        )
 
     def show_tab(self) -> None:
         self.planes_button.setVisible(self.tab == TRIPLES)

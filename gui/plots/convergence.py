@@ -25,7 +25,9 @@ class Convergence(Scene):
         """What can be followed: the mean, or the share of one bar."""
         if axis.discrete and (axis.bar_width == 1 or law.labels):
             more = "" if axis.bar_width == 1 else " and its neighbours"
-            self.choices += [(f"share of {axis.name_at(x)[:20]}{more}", i) for i, x in enumerate(axis.centres)]
+            self.choices += [
+                (f"share of {axis.name_at(x)[:20]}{more}", i) for i, x in enumerate(axis.centres)
+            ]
         self.choose(0)
 
     def choose(self, index: int) -> None:
@@ -45,7 +47,11 @@ class Convergence(Scene):
             span = (-0.03, 1.03)
         self.y = Scale(name, span)
         self.legend = (
-            Key("line", "sample", "sample" if self._concealed or self._truth is not None else "sample; the target has no mean"),
+            Key(
+                "line",
+                "sample",
+                "sample" if self._concealed or self._truth is not None else "sample; the target has no mean",
+            ),
             *([] if self._truth is None else [Key("dashes", "theory", f"theory: {brief(self._truth)}")]),
             *([] if self._sd is None else [Key("band", "theory", "±2 standard errors")]),
         )

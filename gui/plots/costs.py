@@ -26,7 +26,11 @@ class CostHistogram(Scene):
             Key("bar", "sample", "sample"),
             *([] if self._law is None else [Key("dot", "theory", "geometric law")]),
             Key("line", "sample", "mean"),
-            *([] if self._expected is None else [Key("dashes", "theory", f"expected: {brief(self._expected)}")]),
+            *(
+                []
+                if self._expected is None
+                else [Key("dashes", "theory", f"expected: {brief(self._expected)}")]
+            ),
         )
 
     def paint_front(self, canvas: Canvas) -> None:
@@ -39,7 +43,11 @@ class CostHistogram(Scene):
         snapshot = frame.snapshot
         if snapshot.n:
             canvas.clip()
-            canvas.bars(*bar_sides(self._costs, 1), 0, snapshot.costs[self._costs] / snapshot.n, "sample", 0.7)
+            canvas.bars(
+                *bar_sides(self._costs, 1), 0, snapshot.costs[self._costs] / snapshot.n, "sample", 0.7
+            )
             canvas.lines(snapshot.mean_cost, 0, snapshot.mean_cost, canvas.y[1], "sample", 0.14)
             if beyond := snapshot.costs[len(self._costs) :].sum():
-                canvas.text(canvas.x[1], canvas.y[1], f"{beyond:,} outside →", "muted", (1, 0), size=0.92, gap=0.3)
+                canvas.text(
+                    canvas.x[1], canvas.y[1], f"{beyond:,} outside →", "muted", (1, 0), size=0.92, gap=0.3
+                )

@@ -33,7 +33,9 @@ class Ecdf(Scene):
             return staircase(axis, totals)
         if n == len(snapshot.recent["x"]):  # every draw is still known, so every step can be shown
             x = np.repeat(np.sort(snapshot.recent["x"]), 2)
-            return Curve(np.concatenate((axis.edges[:1], x, axis.edges[-1:])), np.repeat(np.arange(n + 1) / n, 2))
+            return Curve(
+                np.concatenate((axis.edges[:1], x, axis.edges[-1:])), np.repeat(np.arange(n + 1) / n, 2)
+            )
         x = np.union1d(axis.edges, np.append(axis.spikes, np.nextafter(axis.spikes, -np.inf)))
         return Curve(x, np.interp(x, axis.edges, totals) + (x[:, None] >= axis.spikes) @ snapshot.spikes / n)
 

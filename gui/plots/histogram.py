@@ -18,7 +18,7 @@ from gui.stages.stage import bar_sides
 
 Rival = tuple[Distribution, str, str]
 """Another law to overlay, its colour and its name."""
-_BRICKS, _NAMED_BRANCHES = 4, 6
+_BRICKS, _NAMED_BRANCHES = 4, 8
 
 
 class Histogram(Scene):
@@ -26,14 +26,22 @@ class Histogram(Scene):
 
     description = "Histogram of the draws, against the target."
 
-    def __init__(self, axis: Axis, rivals: Sequence[Rival] = (), branches: int = 0, *, bricks: bool = True) -> None:
+    def __init__(
+        self, axis: Axis, rivals: Sequence[Rival] = (), branches: int = 0, *, bricks: bool = True
+    ) -> None:
         law = axis.law
         self._axis, self._branches = axis, branches
-        self._laws = [(axis.outline(other), colour, name) for other, colour, name in ((law, "theory", "target"), *rivals)]
+        self._laws = [
+            (axis.outline(other), colour, name)
+            for other, colour, name in ((law, "theory", "target"), *rivals)
+        ]
         tallest = max(axis.shares(other).max() for other in (law, *(rival[0] for rival in rivals)))
         self._filled_at = math.ceil(_BRICKS / max(tallest, 0.01)) if bricks else 1
         top = 1.35 * float(axis.heights(np.array(tallest)))
-        self.x, self.y = value_scale(axis), from_zero("probability" if axis.discrete else "density", min(top, 1.1) if axis.discrete else top)
+        self.x, self.y = (
+            value_scale(axis),
+            from_zero("probability" if axis.discrete else "density", min(top, 1.1) if axis.discrete else top),
+        )
         self._spikes = law.pmf(axis.spikes)
         self._spike_scale = 0.8 * self.y.span[1] / self._spikes.max(initial=1e-300)
 
@@ -42,9 +50,16 @@ class Histogram(Scene):
         sample = [Key("bar", "sample", "sample: a brick a draw" if filling else "sample")]
         if self._branches:
             named = range(min(self._branches, _NAMED_BRANCHES))
-            sample = [Key("bar", theme.series(i), f"branch {i + 1}" if i == 0 or len(named) < 4 else f"{i + 1}") for i in named]
+            sample = [
+                Key("bar", theme.series(i), f"branch {i + 1}" if i == 0 or len(named) < 4 else f"{i + 1}")
+                for i in named
+            ]
         laws = [
-            Key(("dot" if i == 0 else "ring") if self._dotted else ("line" if i == 0 else "dashes"), colour, name)
+            Key(
+                ("dot" if i == 0 else "ring") if self._dotted else ("line" if i == 0 else "dashes"),
+                colour,
+                name,
+            )
             for i, (_, colour, name) in enumerate(self._laws)
         ]
         return (*sample, *laws, *([Key("diamond", "theory", "atom")] if len(self._spikes) else []))
@@ -84,29 +99,50 @@ class Histogram(Scene):
             colour = theme.series(i) if stacked else "sample"
             canvas.bars(left, right, *self._heights(totals[i : i + 2, 1 : bars + 1], snapshot.n), colour, 0.8)
             if len(self._spikes):
-                low, high = totals[i : i + 2, bars + 2 :] / max(snapshot.n, self._filled_at) * self._spike_scale
+                low, high = (
+                    totals[i : i + 2, bars + 2 :] / max(snapshot.n, self._filled_at) * self._spike_scale
+                )
                 canvas.bars(*bar_sides(axis.spikes, 0.6 * canvas.em / canvas.per_x, 1), low, high, colour)
         if snapshot.n < self._filled_at:
-            joints = np.array([(i, k) for i, count in enumerate(snapshot.bars[1:-1]) for k in range(1, count)], dtype=int).reshape(-1, 2)
+            joints = np.array(
+                [(i, k) for i, count in enumerate(snapshot.bars[1:-1]) for k in range(1, count)], dtype=int
+            ).reshape(-1, 2)
             heights = self._heights(joints[:, 1].astype(float), snapshot.n)
             canvas.lines(left[joints[:, 0]], heights, right[joints[:, 0]], heights, "paper", 0.1)
         canvas.unclip()
         self._paint_remarks(canvas, snapshot)
         if frame.returned and LEAVES_STAGE <= frame.t < 1:
-            self._paint_falling(canvas, frame.returned.x, (frame.t - LEAVES_STAGE) / (1 - LEAVES_STAGE), snapshot)
+            self._paint_falling(
+                canvas, frame.returned.x, (frame.t - LEAVES_STAGE) / (1 - LEAVES_STAGE), snapshot
+            )
 
     def _paint_remarks(self, canvas: Canvas, snapshot: Snapshot) -> None:
-        for count, side, words in ((snapshot.bars[0], 0, "← {:,} outside"), (snapshot.bars[-1], 1, "{:,} outside →")):
+        for count, side, words in (
+            (snapshot.bars[0], 0, "← {:,} outside"),
+            (snapshot.bars[-1], 1, "{:,} outside →"),
+        ):
             if count:
-                canvas.text(canvas.x[side], canvas.y[1], words.format(count), "muted", (side, 0), size=0.92, gap=0.3)
+                canvas.text(
+                    canvas.x[side], canvas.y[1], words.format(count), "muted", (side, 0), size=0.92, gap=0.3
+                )
         if 0 < len(self._spikes) <= 3:
             for spike, mass, count in zip(self._axis.spikes, self._spikes, snapshot.spikes, strict=True):
                 seen = f", seen {count / snapshot.n:.3f}" if snapshot.n else ""
                 words = f"P(X = {brief(spike)}) = {brief(mass, 3)}{seen}"
-                canvas.text(spike, mass * self._spike_scale, words, "theory", RIGHT if spike < np.mean(canvas.x) else (1, 0.5), size=0.92, gap=0.8)
+                canvas.text(
+                    spike,
+                    mass * self._spike_scale,
+                    words,
+                    "theory",
+                    RIGHT if spike < np.mean(canvas.x) else (1, 0.5),
+                    size=0.92,
+                    gap=0.8,
+                )
 
     def _paint_falling(self, canvas: Canvas, x: float, t: float, snapshot: Snapshot) -> None:
         below = snapshot.bars[int(self._axis.bar_of(np.array(x))) + 1]
         floor = min(float(self._heights(np.array(float(below)), snapshot.n)), canvas.y[1])
         top = canvas.y[1] + canvas.box.top() / canvas.per_y
-        canvas.ball(canvas.within_x(self._axis.position(x).item()), between(top, floor, min(1, 1.25 * t)), "sample")
+        canvas.ball(
+            canvas.within_x(self._axis.position(x).item()), between(top, floor, min(1, 1.25 * t)), "sample"
+        )

@@ -20,7 +20,9 @@ class RefusalPlot(Scene):
         if sketch.logarithmic:
             heights = [*np.maximum(sketch.y, -2), 0, 1]
         self.x = Scale(sketch.x_label, padded(sketch.x, 0.02))
-        self.y = Scale(sketch.y_label, padded(heights, 0.1), names=power_of_ten if sketch.logarithmic else None)
+        self.y = Scale(
+            sketch.y_label, padded(heights, 0.1), names=power_of_ten if sketch.logarithmic else None
+        )
         self._endless = sketch.y == np.inf
         self.legend = (
             Key("line", "theory", sketch.y_label),
@@ -34,7 +36,13 @@ class RefusalPlot(Scene):
         if sketch.band:
             canvas.bars(*canvas.x, *sketch.band, "accepted", 0.1)
         half = np.ptp(sketch.x) / max(len(sketch.x) - 1, 1) / 2
-        canvas.area(np.add.outer(sketch.x, [-half, half]).ravel(), canvas.y[0], np.repeat(np.where(self._endless, *canvas.y[::-1]), 2), "rejected", 0.2)
+        canvas.area(
+            np.add.outer(sketch.x, [-half, half]).ravel(),
+            canvas.y[0],
+            np.repeat(np.where(self._endless, *canvas.y[::-1]), 2),
+            "rejected",
+            0.2,
+        )
         canvas.curve(sketch.x, np.where(np.isfinite(sketch.y), sketch.y, np.nan), "theory", 0.2)
         at = float(np.clip(sketch.at, sketch.x[0], sketch.x[-1]))
         canvas.upright(at, "rejected", 0.14)

@@ -15,22 +15,27 @@ from gui.drawing.scene import Frame, Key, Scene
 class CostSweepPlot(Scene):
     description = "Each method's expected cost against a parameter."
 
-    def __init__(self, sweep: CostSweep, unit: str, now: float | None = None, colours: dict[str, int] | None = None) -> None:
+    def __init__(self, sweep: CostSweep, unit: str, now: float | None = None) -> None:
         """At `now`, the present value of the parameter, the run's observed cost is marked."""
-        self._sweep, self._now = sweep, now
-        self._colours = {name: theme.series((colours or {}).get(name, i)) for i, name in enumerate(sweep.costs)}
-        costs = np.array(list(sweep.costs.values()))
-        known = costs[np.isfinite(costs)]
+        self._values, self._now = sweep.values, now
+        alike: dict[bytes, list[str]] = {}  # equal curves would hide one another, so they share a key
+        for name, costs in sweep.costs.items():
+            alike.setdefault(costs.round(6).tobytes(), []).append(name)
+        self._curves = [sweep.costs[names[0]] for names in alike.values()]
+        known = np.array(self._curves)[np.isfinite(self._curves)]
         top = min(known.max(), 3 * np.quantile(known, 0.9)) if known.size else 1
         self.x, self.y = Scale(sweep.parameter, padded(sweep.values, 0.02)), from_zero(unit, 1.15 * top)
         self.legend = (
-            *(Key("dashes" if i % 2 else "line", colour, name) for i, (name, colour) in enumerate(self._colours.items())),
+            *(
+                Key("dashes" if i % 2 else "line", theme.series(i), ", ".join(names))
+                for i, names in enumerate(alike.values())
+            ),
             *([] if now is None else [Key("dot", "text", "observed")]),
         )
 
     def paint_back(self, canvas: Canvas) -> None:
-        for i, (name, costs) in enumerate(self._sweep.costs.items()):
-            canvas.curve(self._sweep.values, costs, self._colours[name], 0.2, dashed=bool(i % 2))
+        for i, costs in enumerate(self._curves):
+            canvas.curve(self._values, costs, theme.series(i), 0.2, dashed=bool(i % 2))
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         if self._now is not None and frame.snapshot.n:
@@ -44,13 +49,25 @@ class EstimatePlot(Scene):
         self._p = np.linspace(*target.p_range, 200)
         self._f, self._sweep = target.f(self._p), sweep
         self.x, self.y = Scale("p", padded(self._p, 0.02)), from_zero("share of ones", 1.2 * self._f.max())
-        self.legend = (Key("line", "theory", "f(p)"), Key("dot", "sample", f"{SWEEP_DRAWS:,} outputs, ±2 standard errors"))
+        self.legend = (
+            Key("line", "theory", "f(p)"),
+            Key("dot", "sample", f"{SWEEP_DRAWS:,} outputs, ±2 standard errors"),
+        )
 
     def paint_back(self, canvas: Canvas) -> None:
         canvas.curve(self._p, self._f, "theory")
         if sweep := self._sweep:
-            canvas.lines(sweep.p, sweep.estimates - 2 * sweep.errors, sweep.p, sweep.estimates + 2 * sweep.errors, "sample")
-            canvas.dots(sweep.p, sweep.estimates, "sample", 0.26)
+            canvas.lines(
+                sweep.p,
+                sweep.estimates - 2 * sweep.errors,
+                sweep.p,
+                sweep.estimates + 2 * sweep.errors,
+                "sample",
+                0.1,
+            )
+            for cap in (sweep.estimates - 2 * sweep.errors, sweep.estimates + 2 * sweep.errors):
+                canvas.lines(sweep.p - 4 / canvas.per_x, cap, sweep.p + 4 / canvas.per_x, cap, "sample", 0.1)
+            canvas.dots(sweep.p, sweep.estimates, "sample", 0.2)
 
 
 class TuningPlot(Scene):
@@ -59,12 +76,16 @@ class TuningPlot(Scene):
 
     def __init__(self, tuning: Tuning) -> None:
         self._tuning, top = tuning, 3 * tuning.best_c
-        self.x = Scale(f"the proposal's {tuning.parameter}", padded(tuning.values[tuning.constants < 1.5 * top]))
+        self.x = Scale(
+            f"the proposal's {tuning.parameter}", padded(tuning.values[tuning.constants < 1.5 * top])
+        )
         self.y = from_zero("least c", top)
 
     def paint_back(self, canvas: Canvas) -> None:
         tuning = self._tuning
-        canvas.curve(tuning.values, np.where(np.isfinite(tuning.constants), tuning.constants, np.nan), "theory")
+        canvas.curve(
+            tuning.values, np.where(np.isfinite(tuning.constants), tuning.constants, np.nan), "theory"
+        )
         canvas.ball(tuning.best, tuning.best_c, "accepted")
         words = f"{tuning.parameter} = {brief(tuning.best)}: c = {brief(tuning.best_c)}"
         canvas.text(tuning.best, tuning.best_c, words, "accepted", ABOVE, gap=1, tag=True)

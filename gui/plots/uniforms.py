@@ -31,7 +31,14 @@ class UniformHistogram(Scene):
         bars = frame.snapshot.bars
         edges = np.linspace(0, 1, len(bars) + 1)
         canvas.clip()
-        canvas.bars(edges[:-1] + 0.002, edges[1:] - 0.002, 0, bars * len(bars) / max(frame.snapshot.n, 1), "sample", 0.8)
+        canvas.bars(
+            edges[:-1] + 0.002,
+            edges[1:] - 0.002,
+            0,
+            bars * len(bars) / max(frame.snapshot.n, 1),
+            "sample",
+            0.8,
+        )
 
     def paint_front(self, canvas: Canvas) -> None:
         canvas.lines(0, 1, 1, 1, "theory", 0.17)
@@ -76,17 +83,21 @@ class TriplesPlot(Scene):
     def project(self, points: Floats) -> tuple[Floats, Floats]:
         x, y, z = points - 0.5
         depth = x * math.sin(self.turn) - y * math.cos(self.turn)
-        return x * math.cos(self.turn) + y * math.sin(self.turn), z * math.cos(self.tilt) + depth * math.sin(self.tilt)
+        return x * math.cos(self.turn) + y * math.sin(self.turn), z * math.cos(self.tilt) + depth * math.sin(
+            self.tilt
+        )
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         reach = 0.76 * canvas.box.width() / max(canvas.box.height(), 1)
         cube = canvas.inset(0, 0, 1, 1, (-reach, reach), (-0.76, 0.76))
         corners = np.array(list(itertools.product((0.0, 1.0), repeat=3)))
-        edges = np.array([pair for pair in itertools.combinations(corners, 2) if np.abs(pair[0] - pair[1]).sum() == 1])
+        edges = np.array(
+            [pair for pair in itertools.combinations(corners, 2) if np.abs(pair[0] - pair[1]).sum() == 1]
+        )
         cube.lines(*self.project(edges[:, 0].T), *self.project(edges[:, 1].T), "muted", 0.075, opacity=0.6)
         u = frame.snapshot.first[: _MOST_POINTS + 2]
         if len(u) > 2:
             _scatter(cube, *self.project(np.array([u[:-2], u[1:-1], u[2:]])))
-        places = np.array([[0.5, -0.14, -0.1], [-0.14, 0.5, -0.1], [-0.16, -0.16, 0.5]]).T
+        places = np.array([[0.5, 1.1, -0.05], [1.1, 0.5, -0.05], [-0.08, 1.08, 0.5]]).T
         for name, x, y in zip(("U(i)", "U(i + 1)", "U(i + 2)"), *self.project(places), strict=True):
-            cube.text(x, y, name, size=0.92)
+            cube.text(x, y, name, "muted", size=0.88, tag=True)

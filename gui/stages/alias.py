@@ -30,7 +30,10 @@ class AliasStage(Stage):
         canvas.bars(left, right, 0, cuts, "theory", 0.85)
         canvas.bars(left, right, cuts, 1, "theory", 0.2)
         for j, cut in zip(columns, cuts, strict=True):
-            for keys, low, high, ink in ((self._sampler.keys, 0, cut, "paper"), (self._sampler.aliases, cut, 1, "text")):
+            for keys, low, high, ink in (
+                (self._sampler.keys, 0, cut, "paper"),
+                (self._sampler.aliases, cut, 1, "text"),
+            ):
                 if (high - low) * canvas.per_y > canvas.em and canvas.per_x > canvas.em:
                     name = self.axis.name_at(keys[j])
                     canvas.text(j + 0.5, (low + high) / 2, name, ink, bold=True, room=0.9 * canvas.per_x)
@@ -43,11 +46,21 @@ class AliasStage(Stage):
         x, y = between(0, column + height, frame.progress(drawn)), between(0, height, frame.progress(chosen))
         canvas.lines([0, x], 0, x, [0, y], "uniform", 0.22)
         if chosen:
-            canvas.lines([column, column + 1], 0, [column, column + 1], 1, "uniform", 0.14, opacity=frame.progress(chosen))
+            canvas.lines(
+                [column, column + 1],
+                0,
+                [column, column + 1],
+                1,
+                "uniform",
+                0.14,
+                opacity=frame.progress(chosen),
+            )
         if isinstance(checked, AliasChecked):
             cut = self._sampler.cuts[int(column)]
             low, high = (0, cut) if checked.kept else (cut, 1)
             canvas.bars(column + 0.04, column + 0.96, low, high, "sample", 0.45 * frame.progress(checked))
         canvas.ball(x, y, "sample" if frame.returned else "uniform")
-        words = frame.returned.live[:30] if frame.returned else f"V = {brief(height)}" if chosen else drawn.live
+        words = (
+            frame.returned.live[:30] if frame.returned else f"V = {brief(height)}" if chosen else drawn.live
+        )
         canvas.text(x, y, words, "sample" if frame.returned else "uniform", ABOVE, gap=0.9, tag=True)

@@ -27,7 +27,11 @@ class _BranchPlot:
 
 
 class CompositionStage(Stage):
-    legend = (U_KEY, Key("band", "muted", "weights, and the branches' laws"), Key("dot", "sample", "the draw"))
+    legend = (
+        U_KEY,
+        Key("band", "muted", "weights, and the branches' laws"),
+        Key("dot", "sample", "the draw"),
+    )
 
     def __init__(self, sampler: Composition) -> None:
         super().__init__(sampler)
@@ -60,10 +64,21 @@ class CompositionStage(Stage):
         left, bottom, right, top = self._card(branch)
         across, up, plot = unit.em / unit.per_x, unit.em / unit.per_y, self._plots[branch]
         bottom += 2.7 * up
-        return unit.inset(left + across, bottom, right - across, max(top - 1.9 * up, bottom + up / 2), plot.axis.span, (0, plot.top))
+        return unit.inset(
+            left + across,
+            bottom,
+            right - across,
+            max(top - 1.9 * up, bottom + up / 2),
+            plot.axis.span,
+            (0, plot.top),
+        )
 
     def _paint_plot(self, unit: Canvas, branch: int) -> None:
-        (left, bottom, right, top), plot, colour = self._card(branch), self._plots[branch], theme.series(branch)
+        (left, bottom, right, top), plot, colour = (
+            self._card(branch),
+            self._plots[branch],
+            theme.series(branch),
+        )
         box = QRectF(unit.point(left, top), unit.point(right, bottom))
         unit.card(box, colour, "edge", opacity=0.05)
         name = f"{branch + 1}: {plot.name}"
@@ -87,14 +102,22 @@ class CompositionStage(Stage):
         for branch, weight in enumerate(self._weights[:_MOST_BRANCHES]):
             start, end = self._totals[branch : branch + 2]
             unit.bars(start, max(start, end - 1 / unit.per_x), *_BAR, theme.series(branch), 0.45)
-            unit.text((start + end) / 2, np.mean(_BAR), brief(weight, 3), size=0.92, room=weight * unit.per_x - 4)
+            unit.text(
+                (start + end) / 2, np.mean(_BAR), brief(weight, 3), size=0.92, room=weight * unit.per_x - 4
+            )
             self._paint_link(unit, branch, 0.08)
             if self._roomy:
                 self._paint_plot(unit, branch)
             else:
                 left, right = self._slot(branch)
                 unit.bars(left, right, *_CHIPS, theme.series(branch), 0.3)
-                unit.text((left + right) / 2, np.mean(_CHIPS), f"{branch + 1}", size=0.88, room=(right - left) * unit.per_x)
+                unit.text(
+                    (left + right) / 2,
+                    np.mean(_CHIPS),
+                    f"{branch + 1}",
+                    size=0.88,
+                    room=(right - left) * unit.per_x,
+                )
         unit.text(0, _BAR[1], "0", "muted", (0, 1), size=0.85, gap=0)
         unit.text(1, _BAR[1], "1", "muted", (1, 1), size=0.85, gap=0)
 
@@ -103,7 +126,15 @@ class CompositionStage(Stage):
         for branch in range(len(self._weights)) if self._roomy else [] if chosen is None else [chosen]:
             left, bottom, right, _ = self._card(branch)
             share = f"{counts[branch] / n:.3f}" if n else "–"
-            unit.text((left + right) / 2, bottom, f"share {share} · weight {self._weights[branch]:.3f}", "muted", ABOVE, size=0.85, room=(right - left) * unit.per_x)
+            unit.text(
+                (left + right) / 2,
+                bottom,
+                f"share {share} · weight {self._weights[branch]:.3f}",
+                "muted",
+                ABOVE,
+                size=0.85,
+                room=(right - left) * unit.per_x,
+            )
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         unit, drawn, picked = self._unit(canvas), frame.latest(UniformDrawn), frame.latest(BranchPicked)
@@ -116,14 +147,18 @@ class CompositionStage(Stage):
                 unit.lines(np.mean(self._slot(branch)), _CHIPS[0], 0.5, top, theme.series(branch), 0.2)
                 self._paint_plot(unit, branch)
             outline = QPainterPath()
-            outline.addRoundedRect(QRectF(unit.point(left, top), unit.point(right, bottom)), 0.4 * unit.em, 0.4 * unit.em)
+            outline.addRoundedRect(
+                QRectF(unit.point(left, top), unit.point(right, bottom)), 0.4 * unit.em, 0.4 * unit.em
+            )
             unit.path(outline, theme.series(branch), 0.22 * frame.progress(picked))
         self._paint_shares(unit, frame, branch)
         if drawn:
             y = between(1.02, _BAR[1], frame.progress(drawn))
             unit.lines(drawn.u, y, drawn.u, y - np.ptp(_BAR), "uniform", 0.18)
             unit.ball(drawn.u, y, "uniform")
-            unit.text(drawn.u, 0.965, drawn.live, "uniform", RIGHT if drawn.u < 0.7 else LEFT, gap=0.9, tag=True)
+            unit.text(
+                drawn.u, 0.965, drawn.live, "uniform", RIGHT if drawn.u < 0.7 else LEFT, gap=0.9, tag=True
+            )
         if branch is not None:
             self._paint_draw(canvas, frame, self._inner(unit, branch), self._plots[branch])
 

@@ -16,7 +16,11 @@ _MOST_SLOTS, _ROW = 64, 1.16
 
 class TrialsStage(Stage):
     y = Scale("U", (0, 1.3), (0, 1))
-    legend = (Key("dot", "accepted", "success: U ≤ p"), Key("cross", "rejected", "failure"), Key("dashes", "theory", "p"))
+    legend = (
+        Key("dot", "accepted", "success: U ≤ p"),
+        Key("cross", "rejected", "failure"),
+        Key("dashes", "theory", "p"),
+    )
 
     def __init__(self, sampler: Trials) -> None:
         super().__init__(sampler)
@@ -51,16 +55,40 @@ class TrialsStage(Stage):
             y, settled = between(_ROW, step.u, frame.progress(step, 0, 0.5)), frame.progress(step, 0.5)
             canvas.lines(slot, _ROW, slot, y, "muted", 0.075, opacity=0.4)
             canvas.dots(slot, _ROW, "paper", radius + 0.1)
-            canvas.dots(slot, _ROW, "accepted" if step.success else "rejected", radius, opacity=settled, hollow=not step.success)
+            canvas.dots(
+                slot,
+                _ROW,
+                "accepted" if step.success else "rejected",
+                radius,
+                opacity=settled,
+                hollow=not step.success,
+            )
             if not settled:
                 canvas.ball(slot, y, "uniform")
             elif step.success:
                 canvas.dots(slot, y, "accepted", min(0.42, radius))
-                canvas.text(slot, _ROW, str(step.successes), "paper", bold=True, size=max(radius, 0.75), room=1.9 * radius * canvas.em)
+                canvas.text(
+                    slot,
+                    _ROW,
+                    str(step.successes),
+                    "paper",
+                    bold=True,
+                    size=max(radius, 0.75),
+                    room=1.9 * radius * canvas.em,
+                )
             else:
                 canvas.crosses(slot, [y, _ROW], "rejected", min(0.35, radius / 2))
             if settled:
-                canvas.text(slot, y, f"{step.u:.2f}", "muted", RIGHT, gap=0.6, size=0.85, room=canvas.per_x - 1.2 * canvas.em)
+                canvas.text(
+                    slot,
+                    y,
+                    f"{step.u:.2f}",
+                    "muted",
+                    RIGHT,
+                    gap=0.6,
+                    size=0.85,
+                    room=canvas.per_x - 1.2 * canvas.em,
+                )
         if last := frame.latest(Trial):
             tally = f"{counted(last.successes, 'success', 'successes')} in {counted(last.trials, 'trial')}"
             words, colour = (frame.returned.live, "sample") if frame.returned else (tally, "text")
@@ -91,7 +119,11 @@ class ArrivalsStage(Stage):
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         arrivals, start, number = frame.all(Arrival), 0.0, 0
         for step in arrivals:
-            end, progress, count = min(step.time, 1.28), frame.progress(step), min(step.number - 1, canvas.y[1])
+            end, progress, count = (
+                min(step.time, 1.28),
+                frame.progress(step),
+                min(step.number - 1, canvas.y[1]),
+            )
             start = start if step.number == number + 1 else end  # after a stretch that is left out
             along = np.linspace(0, progress, 14)
             rise = -0.7 * self._line * min(1, 0.25 + 5 * (end - start))
@@ -109,4 +141,12 @@ class ArrivalsStage(Stage):
         if frame.returned:
             x = min(frame.returned.x, canvas.y[1])
             canvas.ball(1, x, "sample", frame.progress(frame.returned, 0, 0.4))
-            canvas.text(1, x, frame.returned.live, "sample", ABOVE if x < 0.8 * canvas.y[1] else LEFT, gap=0.9, tag=True)
+            canvas.text(
+                1,
+                x,
+                frame.returned.live,
+                "sample",
+                ABOVE if x < 0.8 * canvas.y[1] else LEFT,
+                gap=0.9,
+                tag=True,
+            )

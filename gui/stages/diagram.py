@@ -17,14 +17,19 @@ class DiagramLayout:
         self._diagram, self.size = diagram, (canvas.box.getRect(), canvas.em)
         columns = max(node.column for node in diagram.nodes.values()) or 1
         area, em = canvas.box, canvas.em
-        across = min((area.width() - 6 * em) / columns, 11 * em)
-        down = min(area.height() - 5.5 * em, 8 * em)
-        self._type = min(1.0, max(0.75, across / em / 6))
+        across = min((area.width() - 6 * em) / columns, 13 * em)
+        down = min(area.height() - 5.5 * em, 9 * em)
+        self._type = min(1.2, max(0.75, across / em / 6.5), max(0.75, down / em / 5))
         self._boxes: dict[str, QRectF] = {}
         for name, node in diagram.nodes.items():
-            width = max(canvas.text_width(node.label, self._type, bold=True) + 1.3 * em * self._type, 2.3 * em)
-            box = QRectF(0, 0, width, 2.3 * em)
-            box.moveCenter(area.center() + QPointF((node.column - columns / 2) * across, (node.row - 0.5) * down + em))
+            width = max(
+                canvas.text_width(node.label, self._type, bold=True) + 1.3 * em * self._type,
+                2.3 * em * self._type,
+            )
+            box = QRectF(0, 0, width, 2.3 * em * self._type)
+            box.moveCenter(
+                area.center() + QPointF((node.column - columns / 2) * across, (node.row - 0.5) * down + em)
+            )
             self._boxes[name] = box
         self._paths = {arrow: self._route(*arrow, em) for arrow in diagram.arrows}
 
@@ -33,7 +38,11 @@ class DiagramLayout:
         if source == target:
             top = QPointF(start.center().x(), start.top())
             path = QPainterPath(top - QPointF(0.6 * em, 0))
-            path.cubicTo(top + QPointF(-2 * em, -2.6 * em), top + QPointF(2 * em, -2.6 * em), top + QPointF(0.6 * em, 0))
+            path.cubicTo(
+                top + QPointF(-2 * em, -2.6 * em),
+                top + QPointF(2 * em, -2.6 * em),
+                top + QPointF(0.6 * em, 0),
+            )
             return path
         line = QLineF(start.center(), end.center())
         normal = line.normalVector().unitVector()
@@ -52,7 +61,9 @@ class DiagramLayout:
     @staticmethod
     def _pixels(canvas: Canvas) -> Canvas:
         box = canvas.box
-        return Canvas(canvas.painter, box, (box.left(), box.right()), (box.bottom(), box.top()), canvas.bounds)
+        return Canvas(
+            canvas.painter, box, (box.left(), box.right()), (box.bottom(), box.top()), canvas.bounds
+        )
 
     def paint(self, canvas: Canvas) -> None:
         for arrow in self._paths:
@@ -65,8 +76,13 @@ class DiagramLayout:
         canvas.path(path, colour, 0.22 if lit else 0.08)
         canvas.arrowhead(path.pointAtPercent(1), path.angleAtPercent(1), colour)
         if label := self._diagram.arrows[arrow]:
-            middle, width = path.pointAtPercent(0.45), canvas.text_width(label, 0.88, bold=True) + 0.5 * canvas.em
-            if path.length() < width + _NEAR:  # too short to carry its label
+            middle, width = (
+                path.pointAtPercent(0.45),
+                canvas.text_width(label, 0.88, bold=True) + 0.5 * canvas.em,
+            )
+            if arrow[0] == arrow[1]:
+                middle = path.pointAtPercent(0.5) - QPointF(0, 0.85 * canvas.em)
+            elif path.length() < width + _NEAR:  # too short to carry its label
                 middle -= QPointF(0, 1.7 * canvas.em if width > 1.5 * canvas.em else canvas.em)
             box = QRectF(0, 0, width, 1.3 * canvas.em)
             box.moveCenter(middle)
@@ -77,9 +93,23 @@ class DiagramLayout:
         node: Node = self._diagram.nodes[name]
         box, colour = self._boxes[name], _COLOURS[node.kind]
         solid = lit and node.kind == "output"
-        rounding = 1.15 if node.kind in ("flip", "output") else 0.25
-        canvas.card(box, colour, colour, opacity=1 if solid else 0.25 if lit else 0.07, rounding=rounding, width=0.2 if lit else 0.09)
-        self._pixels(canvas).text(box.center().x(), box.center().y(), node.label, "paper" if solid else "text", size=self._type, bold=True)
+        rounding = 1.15 * self._type if node.kind in ("flip", "output") else 0.25
+        canvas.card(
+            box,
+            colour,
+            colour,
+            opacity=1 if solid else 0.25 if lit else 0.07,
+            rounding=rounding,
+            width=0.2 if lit else 0.09,
+        )
+        self._pixels(canvas).text(
+            box.center().x(),
+            box.center().y(),
+            node.label,
+            "paper" if solid else "text",
+            size=self._type,
+            bold=True,
+        )
 
     def paint_traveller(self, canvas: Canvas, arrow: tuple[str, str], progress: float) -> None:
         at = self._paths[arrow].pointAtPercent(progress)

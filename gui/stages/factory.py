@@ -44,7 +44,12 @@ class FactoryStage(Stage):
     def paint_back(self, canvas: Canvas) -> None:
         area, layout, _ = self._areas(canvas)
         ems = canvas.in_ems()
-        ems.card(QRectF(ems.point(0.1, ems.y[1]), ems.point(ems.x[1], ems.y[1] - _ROW_HEIGHT)), "window", "grid", opacity=0.6)
+        ems.card(
+            QRectF(ems.point(0.1, ems.y[1]), ems.point(ems.x[1], ems.y[1] - _ROW_HEIGHT)),
+            "window",
+            "grid",
+            opacity=0.6,
+        )
         layout.paint(area)
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
@@ -60,11 +65,15 @@ class FactoryStage(Stage):
             if 0 < travelled < 1:
                 layout.paint_traveller(area, moves[-1].arrow, travelled)
         if self._factory.picture:
-            PICTURES[self._factory.picture](picture, self._factory, [move.state for move in done if move.state])
+            PICTURES[self._factory.picture](
+                picture, self._factory, [move.state for move in done if move.state]
+            )
         self._paint_row(canvas.in_ems(), frame)
 
     def _paint_row(self, ems: Canvas, frame: Frame) -> None:
-        tokens: list[Step | None] = [step for step in frame.steps if isinstance(step, Flipped | Auxiliary | Omitted)]
+        tokens: list[Step | None] = [
+            step for step in frame.steps if isinstance(step, Flipped | Auxiliary | Omitted)
+        ]
         if frame.returned and self._factory.most_flips and not frame.latest(Omitted):
             tokens += [None] * min(self._factory.most_flips - len(tokens), 12)
         room, y = max(2, int((ems.x[1] - _RESULT_WIDTH) / _PITCH)), ems.y[1] - 1.7
@@ -84,7 +93,16 @@ class FactoryStage(Stage):
                 ems.dots(x, y, "edge", _RADIUS, opacity=frame.progress(frame.returned, 0, 0.3))
                 ems.text(x, y - _RADIUS, "saved", "muted", BELOW, size=0.8, gap=0.05)
         if frame.returned:
-            ems.text(ems.x[1], ems.y[1] - _ROW_HEIGHT / 2, frame.returned.live, "sample", LEFT, size=1.2, gap=0.7, tag=True)
+            ems.text(
+                ems.x[1],
+                ems.y[1] - _ROW_HEIGHT / 2,
+                frame.returned.live,
+                "sample",
+                LEFT,
+                size=1.2,
+                gap=0.7,
+                tag=True,
+            )
 
     def _paint_coin(self, ems: Canvas, x: float, y: float, flip: Flipped, progress: float) -> None:
         turn = math.cos(3 * math.pi * (1 - progress))

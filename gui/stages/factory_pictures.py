@@ -50,7 +50,9 @@ def _walk(area: Canvas, _: Factory, states: States) -> None:
 def _coefficients(area: Canvas, factory: Factory, states: States) -> None:
     assert isinstance(factory, Bernstein)
     a = factory.coefficients
-    plot = _plot(area, "Bernstein coefficients aⱼ", f"j heads, from 0 to {len(a) - 1}", (-0.5, len(a) - 0.5), 1)
+    plot = _plot(
+        area, "Bernstein coefficients aⱼ", f"j heads, from 0 to {len(a) - 1}", (-0.5, len(a) - 0.5), 1
+    )
     stride = 1 + len(a) // 100
     plot.bars(*bar_sides(np.arange(0, len(a), stride), stride), 0, a[::stride], "theory", 0.3)
     if states:

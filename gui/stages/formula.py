@@ -36,7 +36,11 @@ class FormulaStage(Stage):
         worked = frame.latest(Evaluated)
         x, y = self.axis.span[int(self.corner[0])], 0.1 if self.corner[1] else 1.1
         canvas.formula(x, y, worked.latex if worked and not frame.hurried else self.latex, self.corner)
-        reached = between(canvas.x[0], self.place(canvas, worked.x), frame.progress(worked)) if worked else canvas.x[0]
+        reached = (
+            between(canvas.x[0], self.place(canvas, worked.x), frame.progress(worked))
+            if worked
+            else canvas.x[0]
+        )
         self.paint_uniform(canvas, frame, reached, ball=not frame.returned)
         self.paint_drop(canvas, frame, reached, worked.u if worked else 0)
 
@@ -61,14 +65,18 @@ class InversionStage(FormulaStage):
         self.legend = (U_KEY, Key("band", "uniform", "histogram of U"), Key("line", "theory", name))
         cdf = self.axis.cdf(sampler.target)
         self._x, self._levels = cdf.x, 1 - cdf.y if self.falling else cdf.y
-        self._images = np.clip(sampler.target.quantile(np.arange(_SLICES + 1) / _SLICES * (1 - 1e-12)), *self.axis.span)
+        self._images = np.clip(
+            sampler.target.quantile(np.arange(_SLICES + 1) / _SLICES * (1 - 1e-12)), *self.axis.span
+        )
         if not self.falling:  # the corner that the curve leaves emptier
             self.corner = (1.0, 1.0) if np.interp(np.mean(self.axis.span), cdf.x, cdf.y) > 0.4 else (0.0, 0.0)
 
     def paint_back(self, canvas: Canvas) -> None:
         for i in range(_SLICES if self.slices else 0):
             start, end = self._images[i : i + 2]
-            low, high = (1 - i / _SLICES, 1 - (i + 1) / _SLICES) if self.falling else (i / _SLICES, (i + 1) / _SLICES)
+            low, high = (
+                (1 - i / _SLICES, 1 - (i + 1) / _SLICES) if self.falling else (i / _SLICES, (i + 1) / _SLICES)
+            )
             inside, left = (self._x > start) & (self._x < end), canvas.x[0]
             x, y = [start, *self._x[inside], end], [low, *self._levels[inside], high]
             canvas.polygon([left, *x, left], [low, *y, high], "uniform", 0.2 if i % 2 else 0.07)
@@ -80,7 +88,14 @@ class InversionStage(FormulaStage):
         edges, left = np.linspace(0, 1, len(counts) + 1), canvas.x[0]
         lengths = counts / max(counts.max(), 4) * 0.9 * (self.axis.span[0] - left)
         filled = counts > 0
-        canvas.bars(left, left + lengths[filled], edges[:-1][filled], edges[1:][filled] - 1 / canvas.per_y, "uniform", 0.35)
+        canvas.bars(
+            left,
+            left + lengths[filled],
+            edges[:-1][filled],
+            edges[1:][filled] - 1 / canvas.per_y,
+            "uniform",
+            0.35,
+        )
         if len(recent := frame.snapshot.recent.get("x", np.empty(0))):
             recent = recent[(recent >= canvas.x[0]) & (recent <= canvas.x[1])]
             canvas.lines(recent, 0, recent, 0.03, "sample", 0.075, opacity=0.7)

@@ -28,7 +28,7 @@ class GeneratorStage(Scene):
     @staticmethod
     def _ring(canvas: Canvas) -> Canvas:
         ems = canvas.in_ems()
-        radius = max(1, min(ems.y[1] / 2 - 1.7, ems.x[1] / 4 - 1.7))
+        radius = max(1, min(ems.y[1] / 2 - 1.9, ems.x[1] / 4 - 1.7))
         x, y = ems.x[1] / 4, ems.y[1] / 2
         return ems.inset(x - radius, y - radius, x + radius, y + radius, (-1, 1), (-1, 1))
 
@@ -63,7 +63,11 @@ class GeneratorStage(Scene):
             start, end = reduced.before / self._lcg.m, reduced.after / self._lcg.m
         elif frame.returned:
             end = frame.returned.x
-        (x0, y0), (x1, y1), t = self._on_ring(start), self._on_ring(end), frame.progress(reduced or frame.returned)
+        (x0, y0), (x1, y1), t = (
+            self._on_ring(start),
+            self._on_ring(end),
+            frame.progress(reduced or frame.returned),
+        )
         x, y = between(float(x0), float(x1), t), between(float(y0), float(y1), t)
         ring.lines(x0, y0, x, y, "uniform", 0.18)
         ring.ball(x, y, "uniform")
@@ -82,4 +86,12 @@ class GeneratorStage(Scene):
         left, pitch = ems.x[1] * 0.53, min(3.0, ems.y[1] / 4.5)
         for row, (words, colour) in enumerate(rows):
             size = min(1.5, 0.93 * (ems.x[1] - left) * ems.em / ems.text_width(words, bold=True))
-            ems.text(left, ems.y[1] / 2 + (1.5 - row) * pitch, words, colour, RIGHT, size=max(size, 0.5), bold=colour == "uniform")
+            ems.text(
+                left,
+                ems.y[1] / 2 + (1.5 - row) * pitch,
+                words,
+                colour,
+                RIGHT,
+                size=max(size, 0.5),
+                bold=colour == "uniform",
+            )

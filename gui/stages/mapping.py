@@ -27,14 +27,25 @@ class MappingStage(Stage):
         super().__init__(sampler)
         source = sampler.origin.source
         self._source = axis_for(source)
-        self.y = Scale("x", padded(self._source.span, 0.04), self._source.span, self._source.name_at if self._source.discrete else None)
+        self.y = Scale(
+            "x",
+            padded(self._source.span, 0.04),
+            self._source.span,
+            self._source.name_at if self._source.discrete else None,
+        )
         self._before, self._after = self._source.outline(source), self.axis.outline(sampler.target)
         self._tallest = [axis.heights(axis.shares(axis.law)).max() or 1 for axis in (self._source, self.axis)]
         self._x = self._source.centres if self._source.discrete else np.linspace(*self._source.span, 801)
-        values = source.values(np.clip(self._x.round(), source.first, source.last)) if isinstance(source, Discrete) else self._x
+        values = (
+            source.values(np.clip(self._x.round(), source.first, source.last))
+            if isinstance(source, Discrete)
+            else self._x
+        )
         y = sampler.origin.formula(values)
         self._y = np.where(np.isfinite(y), self.axis.position(np.nan_to_num(y)), np.nan)
-        self._unbroken = np.where(np.abs(np.diff(self._y, prepend=self._y[0])) > np.ptp(self.axis.span) / 2, np.nan, self._y)
+        self._unbroken = np.where(
+            np.abs(np.diff(self._y, prepend=self._y[0])) > np.ptp(self.axis.span) / 2, np.nan, self._y
+        )
 
     def paint_back(self, canvas: Canvas) -> None:
         left, floor = canvas.x[0], canvas.y[0]
@@ -44,7 +55,12 @@ class MappingStage(Stage):
             canvas.lines(left, self._before.x, across, self._before.x, "uniform", 0.5, opacity=0.4)
             canvas.dots(self._y, self._x, "text")
         else:
-            canvas.polygon([left, *across, left], [self._before.x[0], *self._before.x, self._before.x[-1]], "uniform", 0.3)
+            canvas.polygon(
+                [left, *across, left],
+                [self._before.x[0], *self._before.x, self._before.x[-1]],
+                "uniform",
+                0.3,
+            )
             canvas.curve(self._unbroken, self._x, "text")
         if self.axis.discrete:
             canvas.lines(self._after.x, floor, self._after.x, up, "theory", 0.5, opacity=0.3)

@@ -78,12 +78,14 @@ class RejectionStage(Stage):
     def paint_front(self, canvas: Canvas) -> None:
         at, words = self._least.at, "least c" if self.concealed else f"least c = {brief(self._least.c)}"
         place = self.axis.position(at).item() if math.isfinite(at) else at
-        if canvas.x[0] <= place <= canvas.x[1] and (height := np.interp(place, self._x, self._f)) < canvas.y[1]:
-            canvas.diamond(place, height, "theory", 0.42)
-            canvas.text(place, height, f"{words} binds here", "theory", ABOVE, gap=0.5, size=0.92)
-        else:
-            where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {brief(at)}"
-            canvas.text(canvas.x[1], canvas.y[1], f"{words} binds {where}", "theory", (1, 0), size=0.92)
+        where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {self.axis.law.show(at)[:20]}"
+        if (
+            canvas.x[0] <= place <= canvas.x[1]
+            and (height := np.interp(place, self._x, self._f)) < canvas.y[1]
+        ):
+            canvas.diamond(place, height, "theory", 0.5)
+            words = f"◆ {words}"
+        canvas.text(canvas.x[1], canvas.y[1], f"{words} binds {where}", "theory", (1, 0), size=0.92)
 
     def _marks(self, y: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
         """Where proposals are drawn; NaN for one that is off the axis."""
@@ -106,7 +108,9 @@ class RejectionStage(Stage):
             canvas.dots(x[kept], y[kept], "accepted", 0.19, opacity=0.7)
         for step in frame.all(Judged):
             if not step.accepted:
-                canvas.crosses(*self._marks(step.y, step.u), "rejected", between(0.6, 0.33, frame.progress(step)))
+                canvas.crosses(
+                    *self._marks(step.y, step.u), "rejected", between(0.6, 0.33, frame.progress(step))
+                )
         canvas.unclip()
         if proposed := frame.latest(Proposed):
             self._paint_round(canvas, frame, proposed)
@@ -128,7 +132,9 @@ class RejectionStage(Stage):
         if colour != "rejected":
             canvas.ball(x, y, colour, this.progress(proposed))
         words = ("accept" if judged.accepted else "reject") if judged else (raised or proposed).live[:30]
-        canvas.text(x, y, words + " (off the axis)" * off_axis, colour, RIGHT if y else ABOVE, gap=0.9, tag=True)
+        canvas.text(
+            x, y, words + " (off the axis)" * off_axis, colour, RIGHT if y else ABOVE, gap=0.9, tag=True
+        )
 
 
 def _also_in_view(target: Distribution, proposal: Distribution) -> list[float]:

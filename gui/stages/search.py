@@ -20,7 +20,9 @@ _MOST_REORDERED, _MOST_CELLS = 160, 64
 
 
 def _ordinal(count: int) -> str:
-    return f"{count}{'th' if count % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+    return (
+        f"{count}{'th' if count % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+    )
 
 
 class SliceStage(Stage):
@@ -48,7 +50,9 @@ class SliceStage(Stage):
             # At the top of the slice, where the path of U is least likely to hide it.
             y = max(high[i] - 0.8 * canvas.em / canvas.per_y, (low[i] + high[i]) / 2)
             digits = 3 if room > 3.2 * canvas.em else 2
-            canvas.text((left[i] + right[i]) / 2, y, brief(high[i] - low[i], digits), "paper", size=0.88, room=room)
+            canvas.text(
+                (left[i] + right[i]) / 2, y, brief(high[i] - low[i], digits), "paper", size=0.88, room=room
+            )
 
 
 class SearchStage(SliceStage):
@@ -66,7 +70,11 @@ class SearchStage(SliceStage):
         return int(np.clip(self.edges.searchsorted(key) - 1, 0, len(self.edges) - 2))
 
     def _stop(self, canvas: Canvas, step: Step) -> float | None:
-        return canvas.within_x(step.key if isinstance(step, Examined) else step.last) if isinstance(step, Examined | Passed) else None
+        return (
+            canvas.within_x(step.key if isinstance(step, Examined) else step.last)
+            if isinstance(step, Examined | Passed)
+            else None
+        )
 
     def _found(self, canvas: Canvas, frame: Frame) -> float:
         assert frame.returned
@@ -80,19 +88,37 @@ class SearchStage(SliceStage):
                 self._light(canvas, step, count, frame.progress(step))
                 reached = between(reached, stop, frame.progress(step))
         if frame.returned:
-            reached = between(reached, self._found(canvas, frame), frame.progress(frame.returned, 0, _ARRIVES))
+            reached = between(
+                reached, self._found(canvas, frame), frame.progress(frame.returned, 0, _ARRIVES)
+            )
         self.paint_uniform(canvas, frame, reached, ball=not frame.returned or frame.t <= _ARRIVES)
-        self.paint_drop(canvas, frame, reached, getattr(frame.steps[0], "u", 0) if frame.steps else 0, _ARRIVES)
+        self.paint_drop(
+            canvas, frame, reached, getattr(frame.steps[0], "u", 0) if frame.steps else 0, _ARRIVES
+        )
 
     def _light(self, canvas: Canvas, step: Step, count: int, progress: float) -> None:
         left, right = self.sides
         if isinstance(step, Passed):
-            lit = slice(*np.sort([self._bar(step.first), self._bar(between(step.first, step.last, progress))]) + (0, 1))
+            lit = slice(
+                *np.sort([self._bar(step.first), self._bar(between(step.first, step.last, progress))])
+                + (0, 1)
+            )
         elif isinstance(step, Examined) and self.edges[0] < step.key < self.edges[-1]:
             lit = slice(bar := self._bar(step.key), bar + 1)
-            if progress > 0.5:
-                room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
-                canvas.text((left[bar] + right[bar]) / 2, self.totals[bar + 1], _ordinal(count) if room > 2.6 * canvas.em else f"{count}", "uniform", ABOVE, size=0.92, bold=True, room=room)
+            room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
+            if room < canvas.em:  # too thin to be seen by its colour alone
+                canvas.bars(left[bar], right[bar], 0, 1, "uniform", 0.22 * progress)
+            elif progress > 0.5:
+                canvas.text(
+                    (left[bar] + right[bar]) / 2,
+                    self.totals[bar + 1],
+                    _ordinal(count) if room > 2.6 * canvas.em else f"{count}",
+                    "uniform",
+                    ABOVE,
+                    size=0.92,
+                    bold=True,
+                    room=room,
+                )
         else:
             return
         floor = 0.25 * canvas.em / canvas.per_y  # so that a bar of no height shows its turn too
@@ -109,7 +135,9 @@ class LargestFirstStage(SearchStage):
 
     def __init__(self, sampler: LargestFirst) -> None:
         super().__init__(sampler)
-        count = min(len(sampler.order), _MOST_REORDERED, max(12, int(sampler.totals.searchsorted(0.9995)) + 1))
+        count = min(
+            len(sampler.order), _MOST_REORDERED, max(12, int(sampler.totals.searchsorted(0.9995)) + 1)
+        )
         self.edges, self.totals = np.arange(count + 1) - 0.5, np.append(0, sampler.totals[:count])
         self._order = sampler.order
         self.x = with_margin("x, in order of falling probability", -0.5, count - 0.5, self._name)
@@ -135,7 +163,14 @@ class GuideStage(SearchStage):
 
     def _paint_cell(self, canvas: Canvas, cell: int, colour: str, opacity: float) -> None:
         cells, right = len(self._starts), between(canvas.x[0], self.edges[0], 0.85)
-        canvas.bars(canvas.x[0], right, cell / cells, max((cell + 1) / cells - 1 / canvas.per_y, cell / cells + 1 / canvas.per_y), colour, opacity)
+        canvas.bars(
+            canvas.x[0],
+            right,
+            cell / cells,
+            max((cell + 1) / cells - 1 / canvas.per_y, cell / cells + 1 / canvas.per_y),
+            colour,
+            opacity,
+        )
 
     def paint_back(self, canvas: Canvas) -> None:
         super().paint_back(canvas)
@@ -145,10 +180,18 @@ class GuideStage(SearchStage):
         for cell in range(0, cells, max(1, cells // _MOST_CELLS)):
             self._paint_cell(canvas, cell, "muted", 0.14)
         for cell in range(0, cells, every):
-            canvas.text(middle, (cell + 0.5) / cells, self.axis.name_at(self._starts[cell]), size=0.85, room=room)
+            canvas.text(
+                middle, (cell + 0.5) / cells, self.axis.name_at(self._starts[cell]), size=0.85, room=room
+            )
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         if chosen := frame.latest(CellChosen):
             self._paint_cell(canvas, chosen.cell, "uniform", 0.45 * frame.progress(chosen))
-            canvas.dots(canvas.within_x(self._starts[chosen.cell]), (chosen.cell + 0.5) / len(self._starts), "muted", 0.4 * frame.progress(chosen), hollow=True)
+            canvas.dots(
+                canvas.within_x(self._starts[chosen.cell]),
+                (chosen.cell + 0.5) / len(self._starts),
+                "muted",
+                0.4 * frame.progress(chosen),
+                hollow=True,
+            )
         super().paint(canvas, frame)

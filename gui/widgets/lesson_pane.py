@@ -39,7 +39,17 @@ class LessonPane(QFrame):
         self._misses, self._has_next = 0, False
         top = row(self.title, button("×", self.closed.emit, "small", "Close the lesson"))
         top.setStretch(0, 1)
-        self.setLayout(column(top, self.tabs, self.prose, self.answer, self.feedback, row(STRETCH, self.next_button), margin=10))
+        self.setLayout(
+            column(
+                top,
+                self.tabs,
+                self.prose,
+                self.answer,
+                self.feedback,
+                row(STRETCH, self.next_button),
+                margin=10,
+            )
+        )
         self.setFixedWidth(theme.em(_WIDTH))
 
     def show_lesson(self, worked: WorkedLesson, *, has_next: bool) -> None:
@@ -55,11 +65,15 @@ class LessonPane(QFrame):
         if not self.worked:
             return
         lesson, page = self.worked.lesson, self.tabs.currentIndex()
-        self.prose.show_text((lesson.predict, lesson.run, lesson.see, f"{lesson.why}\n\n# Proof\n\n{lesson.proof}")[page])
+        self.prose.show_text(
+            (lesson.predict, lesson.run, lesson.see, f"{lesson.why}\n\n# Proof\n\n{lesson.proof}")[page]
+        )
         self.answer.setVisible(page == 0)
         self.feedback.setVisible(page == 0 and bool(self.feedback.text()))
         last = page == len(_PAGES) - 1
-        self.next_button.setText(("Next lesson" if self._has_next else "Finish") if last else f"Next: {_PAGES[page + 1]}")
+        self.next_button.setText(
+            ("Next lesson" if self._has_next else "Finish") if last else f"Next: {_PAGES[page + 1]}"
+        )
         self.predicting.emit(page == 0)
 
     def _check(self) -> None:
@@ -74,7 +88,11 @@ class LessonPane(QFrame):
         self._misses += not right
         figure = brief(self.worked.answer)
         restyle(self.feedback, "kind", "good" if right else "bad")
-        wrong = "✗ Not quite. Try again, or run it and see." if self._misses < 2 else f"✗ It is {figure}. Run it, and see why."
+        wrong = (
+            "✗ Not quite. Try again, or run it and see."
+            if self._misses < 2
+            else f"✗ It is {figure}. Run it, and see why."
+        )
         self.feedback.say(f"✓ Right: {figure}. Now watch it happen." if right else wrong)
 
     def _next(self) -> None:

@@ -54,7 +54,9 @@ class Prose(QTextBrowser):
         if block.startswith("# "):
             return f'<p style="{style}; margin-top:{theme.em(1.1)}px; font-weight:600; color:{theme.colour("accent").name()}">{escape(block[2:])}</p>'
         centred = ' align="center"' if re.fullmatch(r"\0\d+\0", block) else ""
-        words = re.sub(r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL)
+        words = re.sub(
+            r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL
+        )
         return f'<p{centred} style="{style}">{words}</p>'
 
     def _image(self, found: re.Match[str], number: int) -> str:
@@ -64,14 +66,22 @@ class Prose(QTextBrowser):
         size = min(theme.em(1.3 if found[1] else 1.2), max(self.width() - 30, 50) / formula.width)
         above = formula.ascent - _AXIS
         half = formula.height / 2 if found[1] else max(above, formula.height - above)
-        width, height, ratio = math.ceil(formula.width * size) + 1, math.ceil(2 * half * size), self.devicePixelRatioF()
-        image = QImage(math.ceil(width * ratio), math.ceil(height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+        width, height, ratio = (
+            math.ceil(formula.width * size) + 1,
+            math.ceil(2 * half * size),
+            self.devicePixelRatioF(),
+        )
+        image = QImage(
+            math.ceil(width * ratio), math.ceil(height * ratio), QImage.Format.Format_ARGB32_Premultiplied
+        )
         image.setDevicePixelRatio(ratio)
         image.fill(Qt.GlobalColor.transparent)
         box = QRectF(0, 0 if found[1] else (half - above) * size, formula.width * size, formula.height * size)
         with QPainter(image) as painter:
             paint_typeset(painter, formula, box, theme.colour("text"))
-        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(f"formula:{number}"), image)
+        self.document().addResource(
+            QTextDocument.ResourceType.ImageResource, QUrl(f"formula:{number}"), image
+        )
         return f'<img src="formula:{number}" width="{width}" height="{height}" alt="{escape(found[0])}" style="vertical-align:middle">'
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -29,7 +29,11 @@ class Pseudocode(QWidget):
         self._lay_out()
 
     def show_steps(self, steps: Sequence[Step]) -> None:
-        state = steps[-1].line if steps else None, {step.line: " ".join(step.live.split()) for step in steps}
+        live: dict[int, str] = {}
+        for step in steps:  # going round a loop again wipes the values below
+            live = {line: text for line, text in live.items() if line < step.line}
+            live[step.line] = " ".join(step.live.split())
+        state = steps[-1].line if steps else None, live
         if state != (self.current, self.live):
             self.current, self.live = state
             if not self.live.keys() <= self._longest.keys():
@@ -42,7 +46,9 @@ class Pseudocode(QWidget):
         metrics, top, self._rows = QFontMetricsF(theme.font()), 0, []
         for number, line in enumerate(self.lines):
             live = self._longest.get(number)
-            crowded = live and metrics.horizontalAdvance(line + live) > self.width() - theme.em(_NUMBERS + _LIVE_ROOM)
+            crowded = live and metrics.horizontalAdvance(line + live) > self.width() - theme.em(
+                _NUMBERS + _LIVE_ROOM
+            )
             height = theme.em(_ROW + _EXTRA_ROW * bool(crowded))
             self._rows.append(QRectF(0, top, self.width(), height))
             top += height
@@ -54,7 +60,10 @@ class Pseudocode(QWidget):
         return theme.font(1 if needed <= room else max(0.7, room / needed - 0.04))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        left, right = (Qt.AlignmentFlag.AlignVCenter | side for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight))
+        left, right = (
+            Qt.AlignmentFlag.AlignVCenter | side
+            for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+        )
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for number, (line, box) in enumerate(zip(self.lines, self._rows, strict=True)):
@@ -63,17 +72,25 @@ class Pseudocode(QWidget):
                     painter.setPen(Qt.PenStyle.NoPen)
                     painter.setBrush(theme.colour("selected"))
                     painter.drawRoundedRect(box, 5, 5)
-                first = QRectF(theme.em(_NUMBERS), box.top(), box.width() - theme.em(_NUMBERS + 0.4), theme.em(_ROW))
+                first = QRectF(
+                    theme.em(_NUMBERS), box.top(), box.width() - theme.em(_NUMBERS + 0.4), theme.em(_ROW)
+                )
                 painter.setFont(theme.font(0.85, bold=active))
                 painter.setPen(theme.colour("accent" if active else "muted"))
-                painter.drawText(first.translated(-theme.em(1.3), 0), left, "▶" if active else str(number + 1))
+                painter.drawText(
+                    first.translated(-theme.em(1.3), 0), left, "▶" if active else str(number + 1)
+                )
                 painter.setFont(self._fitted(line, first.width()))
                 painter.setPen(theme.colour("text"))
                 painter.drawText(first, left, line)
-                taken = painter.fontMetrics().horizontalAdvance(line) + 6 if box.height() == first.height() else 0
+                taken = (
+                    painter.fontMetrics().horizontalAdvance(line) + 6 if box.height() == first.height() else 0
+                )
                 painter.setFont(theme.font(0.92, bold=active))
                 painter.setPen(theme.colour("accent" if active else "muted"))
-                live = painter.fontMetrics().elidedText(self.live.get(number, ""), Qt.TextElideMode.ElideRight, int(first.width() - taken))
+                live = painter.fontMetrics().elidedText(
+                    self.live.get(number, ""), Qt.TextElideMode.ElideRight, int(first.width() - taken)
+                )
                 painter.drawText(first.translated(0, box.height() - first.height()), right, live)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

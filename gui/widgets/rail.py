@@ -20,7 +20,9 @@ def icon(name: str) -> QIcon:
         picture = QPixmap(96, 96)
         picture.fill(Qt.GlobalColor.transparent)
         with QPainter(picture) as painter:
-            QSvgRenderer(QByteArray(drawing.replace("currentColor", theme.colour(colour).name()).encode())).render(painter)
+            QSvgRenderer(
+                QByteArray(drawing.replace("currentColor", theme.colour(colour).name()).encode())
+            ).render(painter)
         made.addPixmap(picture, QIcon.Mode.Normal, state)
     return made
 
@@ -31,7 +33,9 @@ class Rail(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("kind", "rail")
-        self.buttons = {name: self._button(name, title) for name, title in {**TITLES, LESSONS: "Lessons"}.items()}
+        self.buttons = {
+            name: self._button(name, title) for name, title in {**TITLES, LESSONS: "Lessons"}.items()
+        }
         stack = column(gap=2, margin=5)
         stack.setSizeConstraint(stack.SizeConstraint.SetNoConstraint)
         for name, page in self.buttons.items():

@@ -45,7 +45,9 @@ class Figures(QWidget):
                     painter.setFont(theme.font(min(1 if i else 0.9, max(0.6, box.width() / needed - 0.03))))
                     painter.setPen(theme.colour(colour if i else "muted"))
                     side = Qt.AlignmentFlag.AlignRight if j else Qt.AlignmentFlag.AlignLeft
-                    painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
+                    painter.drawText(
+                        box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text
+                    )
 
 
 def _figures(seen: float | None, theory: float | None, absent: str) -> tuple[str, str]:
@@ -75,5 +77,9 @@ class Results(QWidget):
         self.figures.show_rows([(f"n = {snapshot.n:,}", "sample", "theory"), *rows])
         p = snapshot.fit.p_value
         self.verdict.setText(snapshot.fit.verdict)
-        restyle(self.verdict, "kind", "undecided" if p is None or FAILING_LEVEL <= p < 0.02 else "bad" if p < FAILING_LEVEL else "good")
+        restyle(
+            self.verdict,
+            "kind",
+            "undecided" if p is None or FAILING_LEVEL <= p < 0.02 else "bad" if p < FAILING_LEVEL else "good",
+        )
         self.details.say("\n".join(fit_details(snapshot)))

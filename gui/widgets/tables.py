@@ -39,7 +39,9 @@ class TextModel(QAbstractTableModel):
             return theme.colour(self.colours[text])
         return None
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
         wanted = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self.headings[section] if wanted and section < len(self.headings) else None
 
@@ -65,7 +67,9 @@ class TextTable(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         header.setHighlightSections(False)
         self.verticalHeader().setMinimumSectionSize(1)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch if even else QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(
+            QHeaderView.ResizeMode.Stretch if even else QHeaderView.ResizeMode.ResizeToContents
+        )
         header.setResizeContentsPrecision(30)
         header.setStretchLastSection(True)
 

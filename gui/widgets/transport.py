@@ -62,7 +62,9 @@ class Transport(QWidget):
         self.count.setFixedWidth(theme.em(5))
         self._rate.setFixedWidth(theme.em(6.8))
         narrow = self.width() < theme.em(68)
-        self._line.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
+        self._line.setDirection(
+            QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight
+        )
 
     def minimumSizeHint(self) -> QSize:
         return QSize(theme.em(36), super().minimumSizeHint().height())

@@ -12,7 +12,22 @@ from engine.files.code.to_r import to_r
 from engine.files.code.uniforms import uniform_source
 from engine.language.writing import target_text
 
-_NUMPY_NAMES = "arctan arctan2 ceil cos exp expm1 floor inf log log1p pi sin sqrt tan".split()
+_NUMPY_NAMES = [
+    "arctan",
+    "arctan2",
+    "ceil",
+    "cos",
+    "exp",
+    "expm1",
+    "floor",
+    "inf",
+    "log",
+    "log1p",
+    "pi",
+    "sin",
+    "sqrt",
+    "tan",
+]
 _IMPORTS = {
     r"@cache": "from functools import cache",
     r"\bnp\.": "import numpy as np",

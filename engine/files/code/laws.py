@@ -126,7 +126,7 @@ def density(draft: Draft, law: Distribution) -> str:
             else whole.logpmf(middle) - law.logpmf(middle)
         )[0]
         log = named_expression(draft, whole, "log") or f"log({density(draft, whole)}(x))"
-        if log_share < -600 and log.startswith("log(d") or law.kind == "mixed":
+        if (log_share < -600 and log.startswith("log(d")) or law.kind == "mixed":
             raise _no_program(law)
         body = _inside(law, f"exp(({log}) - {number(log_share)})")
     elif law.origin:

@@ -61,7 +61,8 @@ class Inversion(FormulaSampler):
 
     def _working(self, u: float, x: float) -> tuple[str, str]:
         verb = "jumps past" if self.target.pmf(np.array([x]))[0] else "reaches"
-        return f"The CDF {verb} U = {brief(u)} at x = {brief(x)}.", f"X=F^{{-1}}({tex(u)})={tex(x)}"
+        inverse = self.target.quantile_latex or f"F^{{-1}}({tex(u)})"
+        return f"The CDF {verb} U = {brief(u)} at x = {self.target.show(x)}.", f"X={inverse}={{{tex(x)}}}"
 
 
 class NegativeLog(FormulaSampler):

@@ -223,15 +223,19 @@ def _most_telling(candidates: list[Envelope], target: Distribution) -> Envelope:
 
 
 def _sketch(target: Distribution, proposal: Distribution, at: float) -> Sketch:
-    lo, hi = target.quantile(
-        np.array([1e-6 if at == -math.inf else 1e-3, 1 - (1e-6 if at == math.inf else 1e-3)])
-    )
-    lo, hi = (min(lo, at), max(hi, at)) if math.isfinite(at) else (lo, hi)
-    x = np.linspace(lo, hi, 801)
+    def decades(x: Floats) -> Floats:
+        if isinstance(target, Continuous) and isinstance(proposal, Continuous):
+            return (target.logpdf(x) - proposal.logpdf(x)) / math.log(10)
+        return (target.logpmf(x) - proposal.logpmf(x)) / math.log(10)
+
+    def far_end(sign: int) -> float:
+        """Far enough to show the trend, but not so far that the rest is flattened."""
+        tails = np.geomspace(0.2, 1e-6 if at == sign * math.inf else 1e-3, 40)
+        x = target.quantile(tails if sign < 0 else 1 - tails)
+        return float(x[np.argmax(np.append(np.nan_to_num(decades(x[:-1]), posinf=0) > 6, True))])
+
+    lo, hi = far_end(-1), far_end(1)
+    x = np.linspace(*((min(lo, at), max(hi, at)) if math.isfinite(at) else (lo, hi)), 801)
     if isinstance(target, Discrete):
         x = np.unique(target.values(np.maximum(target.key_at_or_below(x), target.first))).astype(float)
-    if isinstance(target, Continuous) and isinstance(proposal, Continuous):
-        logs = target.logpdf(x) - proposal.logpdf(x)
-    else:
-        logs = target.logpmf(x) - proposal.logpmf(x)
-    return Sketch("x", "f(x) / g(x)", x, logs / math.log(10), at, logarithmic=True)
+    return Sketch("x", "f(x) / g(x)", x, decades(x), at, logarithmic=True)

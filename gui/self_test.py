@@ -1,0 +1,83 @@
+"""Tries every part of an installation through the real window: `variatelab --self-test FOLDER`."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from engine.experiment import Experiment
+from engine.files.export import CsvOptions, export_csv
+from engine.formulas.tokens import quote
+from engine.lessons.library import built_in_lessons
+from gui.drawing.figures import save_figure
+from gui.panels.animated import AnimatedPanel
+from gui.panels.catalogue import FIRST, TITLES
+from gui.panels.method import MethodPanel
+from gui.settings import Settings
+from gui.window import MainWindow
+from gui.worker import Worker
+from gui.workspace import Workspace
+from resources import FOLDER
+
+_PATIENCE_SECONDS = 60
+
+
+def wait_until_quiet(window: MainWindow) -> None:
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        QApplication.processEvents()
+        if not window.load().panel.pending and not any(worker.job for worker in window.findChildren(Worker)):
+            return
+        if time.monotonic() > deadline:
+            raise TimeoutError("The window is still busy.")
+        time.sleep(0.002)
+
+
+def _try_everything(
+    window: MainWindow, workspace: Workspace, folder: Path, check: Callable[[str, object], None]
+) -> None:
+    for name in TITLES:
+        panel = workspace.show_panel(name)
+        panel.command("add_hundred")
+        wait_until_quiet(window)
+        check(f"the {name} panel", panel.ready and panel.drawn == 100 * isinstance(panel, AnimatedPanel))
+    workspace.open_lesson(built_in_lessons()[0])
+    wait_until_quiet(window)
+    check("a lesson", workspace.in_lesson)
+    workspace.close_lesson()
+    panel = workspace.show_panel("continuous", Experiment('pdf("x^2 exp(-x)", 0, inf)', seed=1))
+    wait_until_quiet(window)
+    check("typesetting", isinstance(panel, MethodPanel) and panel.law.formula)
+    workbook = quote(str(FOLDER / "samples" / "loaded-die.xlsx"))
+    panel = workspace.show_panel(FIRST, Experiment(f"table_file({workbook})", seed=1))
+    panel.command("add_hundred")
+    wait_until_quiet(window)
+    check("importing a workbook", panel.ready)
+    if panel.prepared:
+        export_csv(panel.prepared.setup, 100, folder / "draws.csv", CsvOptions())
+        check("exporting a CSV", len((folder / "draws.csv").read_bytes().splitlines()) == 101)
+    for suffix in ("png", "svg", "pdf"):
+        save_figure(panel.figure_views(), figure := folder / f"figure.{suffix}")
+        check(f"saving a figure as {suffix}", figure.stat().st_size > 2000)
+
+
+def self_test(folder: Path) -> int:
+    failures: list[object] = []
+
+    def check(what: str, worked: object) -> None:
+        print(f"{'ok    ' if worked else 'FAILED'} {what}", flush=True)
+        failures.extend([what] * (not worked))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    os.environ["VARIATELAB_SETTINGS"] = str(folder / "settings.json")  # the user's own stay as they are
+    sys.excepthook = lambda kind, error, trace: check(f"{kind.__name__}: {error}", False)
+    window = MainWindow(Settings())
+    window.show()
+    try:
+        _try_everything(window, window.load(), folder, check)
+    finally:
+        window.close()
+    return 1 if failures else 0
