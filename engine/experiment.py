@@ -95,7 +95,10 @@ class Experiment:
         if method is not AcceptReject:
             for name in ("proposal", "c"):
                 if (value := getattr(self, name)) is not None:
-                    message = f"{name} = {value} is for accept-reject, but the method is {method.name}. Drop one of them."
+                    message = (
+                        f"{name} = {value} is for accept-reject, but "
+                        f"the method is {method.name}. Drop one of them."
+                    )
                     raise InputError(message, name)
             return build_sampler(target, method), None
         text = self.proposal or suggest_proposal(target)

@@ -82,7 +82,10 @@ class GeneratorRun:
         product, after = a * before + c, self.lcg.after(before)
         news = ""
         if self.count >= self.cycle.lead_in + self.cycle.period:
-            news = f" That state came {self.cycle.period:,} step{'s' * (self.cycle.period > 1)} ago: the cycle has closed."
+            news = (
+                f" That state came {self.cycle.period:,} "
+                f"step{'s' * (self.cycle.period > 1)} ago: the cycle has closed."
+            )
         working = f"{a} × {before}{f' + {c}' if c else ''} = {product}."
         steps = (
             Multiplied(0, working, f"y = {brief(product)}", before, product),

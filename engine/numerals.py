@@ -29,7 +29,7 @@ def literal(number: Real) -> str:
     """Text that the target language reads back as exactly this number."""
     if isinstance(number, float):
         return repr(float(number)).removesuffix(".0")
-    if number.denominator == 1 and abs(number) < 10**21:
+    if number.denominator == 1 and abs(number.numerator) < 10**21:
         return str(number.numerator)
     shortest = repr(float(number))
     return shortest if Fraction(shortest) == number else str(number)

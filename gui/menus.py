@@ -131,5 +131,8 @@ class Menus:
                 f"**{action.shortcut().toString(native)}** {action.text().rstrip('…')}" for action in keyed
             ]
             pages += [f"# {menu.title().replace('&', '')}", "  ·  ".join(entries)] if entries else []
-        anywhere = "**Tab** moves between controls, and the arrow keys work the one that has the focus. On the stage, **Up** and **Down** move U, or c."
+        anywhere = (
+            "**Tab** moves between controls, and the arrow keys work the one that has the focus. "
+            "On the stage, **Up** and **Down** move U, or c."
+        )
         return "\n\n".join((*pages, "# Anywhere", anywhere))

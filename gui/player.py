@@ -100,7 +100,7 @@ class Player(QObject):
     @property
     def frame(self) -> Frame | None:
         if self._glimpse or not self._history:
-            return self._glimpse and Frame(self._glimpse.after)
+            return Frame(self._glimpse.after) if self._glimpse else None
         shown = self._history[self._index]
         landed = self._upto == len(shown.steps) and self._t == 1
         return Frame(shown.after if landed else shown.before, shown.steps[: self._upto], self._t, self.fast)

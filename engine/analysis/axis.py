@@ -161,4 +161,4 @@ def _discrete_axis(law: Discrete, also: Sequence[float], from_lowest: bool) -> A
     if isinstance(law, Table):
         cuts = law.values(np.clip(keys, law.first, law.last)).astype(float)
         cuts[0] = np.nextafter(law.values(np.array(lo)), -np.inf)
-    return Axis(law, keys + 0.5, cuts, np.empty(0))
+    return Axis(law, keys.astype(float) + 0.5, cuts, np.empty(0))

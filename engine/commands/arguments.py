@@ -1,6 +1,7 @@
 """The command line's grammar. It imports nothing heavy, so that --help is instant."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -89,9 +90,9 @@ def _parser() -> argparse.ArgumentParser:
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     """`command` is None for the window, and then `file` is what it should open."""
     parser = _parser()
-    if len(words) == 1 and not words[0].startswith("-") and words[0] not in COMMANDS:
-        if words[0].lower().endswith(".toml") or Path(words[0][:250]).is_file():
-            return argparse.Namespace(command=None, file=Path(words[0]), self_test=None)
+    alone = len(words) == 1 and not words[0].startswith("-") and words[0] not in COMMANDS
+    if alone and (words[0].lower().endswith(".toml") or os.path.isfile(words[0])):
+        return argparse.Namespace(command=None, file=Path(words[0]), self_test=None)
     joined: list[str] = []
     for word in words:  # argparse would take "-0.1,0.5" or "-1e3" for an option
         if joined and re.fullmatch(r"--?[a-z]+", joined[-1]) and re.match(r"-\.?\d", word):

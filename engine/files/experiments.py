@@ -39,7 +39,8 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
         )
     if version > newest_format:
         raise InputError(
-            f"{path.name} is in format {version}, newer than this Variate Lab reads ({newest_format}). Update Variate Lab."
+            f"{path.name} is in format {version}, newer than this "
+            f"Variate Lab reads ({newest_format}). Update Variate Lab."
         )
     return data
 

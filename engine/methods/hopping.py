@@ -21,7 +21,7 @@ def boundaries(ends: Integers, count: int) -> Integers:
     hops = [np.concatenate((np.minimum(ends, beyond), (beyond, beyond)))]
     for _ in range(_DOUBLINGS):
         hops.append(hops[-1].take(hops[-1]))
-    long_hop = memoryview(hops.pop())
+    long_hop = hops.pop().data
     waypoints = []
     position = 0
     for _ in range((count >> _DOUBLINGS) + 1):

@@ -46,7 +46,7 @@ def sums_to_whole(cells: list[str]) -> bool:
     total = sum(number for number in numbers if number is not None)
     fractional = any(number is not None and number.denominator > 1 for number in numbers)
     return all(number is not None and number >= 0 for number in numbers) and (
-        total == 100 or (fractional and abs(total - 1) < 0.011)
+        total == 100 or (fractional and 0.989 < total < 1.011)
     )
 
 
@@ -61,9 +61,8 @@ def _runs_across(rows: list[Row]) -> bool:
     if any(
         names_weights(line[0]) and all(is_number(cell) or is_missing(cell) for cell in line[1:])
         for line in lines
-    ):
-        if width > 2 or any(names_values(line[0]) and not names_weights(line[-1]) for line in lines[:1]):
-            return True
+    ) and (width > 2 or any(names_values(line[0]) and not names_weights(line[-1]) for line in lines[:1])):
+        return True
     across = any(sums_to_whole([cell for cell in line if is_number(cell)]) for line in lines)
     down = any(sums_to_whole([line[i] for line in lines]) for i in range(width))
     return across if across != down else len(rows) == 2 and width > 2
@@ -125,7 +124,8 @@ def find_layout(sheet: Sheet) -> Layout:
     layout = _squared(rows[at].cells if at is not None else [], body, total, unit)
     if ignored := [row for row in (*skipped, *after) if not row.cells[0].startswith("#")]:
         layout.notes.append(
-            f"Not part of the table: {', '.join(f'{unit} {row.number} ({_filled(row)[0][:30]})' for row in ignored[:5])}."
+            "Not part of the table: "
+            f"{', '.join(f'{unit} {row.number} ({_filled(row)[0][:30]})' for row in ignored[:5])}."
         )
     return layout
 

@@ -52,7 +52,8 @@ def _interpret(sheet: Sheet, values: str | None, weights: str | None) -> FoundTa
     notes = layout.notes
     if len(names) > 2:
         notes.append(
-            f"Values are from {'column' if layout.unit == 'row' else 'row'} {names[value_at]}, weights from {names[weight_at]}."
+            f"Values are from {'column' if layout.unit == 'row' else 'row'} "
+            f"{names[value_at]}, weights from {names[weight_at]}."
         )
     if sheet.name:
         notes.append(f"The table is from sheet {sheet.name}.")
@@ -190,7 +191,8 @@ def _weights(layout: Layout, at: int, separator: str | None) -> list[Fraction]:
             )
         if weight is None or weight < 0:
             raise InputError(
-                f"The weight in {place} is {cell[:40]!r}, but it must be a number, not negative, written like the others."
+                f"The weight in {place} is {cell[:40]!r}, but it must "
+                "be a number, not negative, written like the others."
             )
         if percent and weight > 1 and not cell.endswith("%"):
             raise InputError(
@@ -203,7 +205,8 @@ def _weights(layout: Layout, at: int, separator: str | None) -> list[Fraction]:
             abs(stated * scale - total) <= 0.02 * total for scale in (1, 100, 0.01)
         ):
             raise InputError(
-                f"{layout.unit.title()} {layout.total.number} looks like a total of {layout.total.cells[at]}, but the weights "
+                f"{layout.unit.title()} {layout.total.number} looks like "
+                f"a total of {layout.total.cells[at]}, but the weights "
                 f"sum to {total:.6g}. Correct it, remove it, or give it a value that is missing."
             )
     return weights
@@ -228,7 +231,8 @@ def _values(layout: Layout, at: int, separator: str | None) -> list[Fraction] | 
     if words:
         if len(words) < len(cells):
             layout.notes.append(
-                f"{layout.unit.title()} {words[0][0]} ({words[0][1][:30]}) is not a number, so every value is taken as a label."
+                f"{layout.unit.title()} {words[0][0]} ({words[0][1][:30]}) "
+                "is not a number, so every value is taken as a label."
             )
         return [cell for _, cell in cells]
     mark = decimal_mark(cells, separator)

@@ -148,7 +148,10 @@ class _Reader:
             if len(kept) == 1:
                 return kept[0]
         names = column_names(headings)
-        message = f"It is ambiguous which column holds the draws: {' or '.join(names[i] for i in options[:8])}. Name one with --column."
+        message = (
+            "It is ambiguous which column holds the draws: "
+            f"{' or '.join(names[i] for i in options[:8])}. Name one with --column."
+        )
         raise ColumnChoiceError(message, names)
 
     @staticmethod

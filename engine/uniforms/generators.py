@@ -79,7 +79,7 @@ class RTwister(UniformGenerator):
         twister = np.random.MT19937()
         key = np.array(scrambled[-624:], dtype=np.uint32)
         twister.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": 624}}
-        return lambda count: twister.random_raw(count) * self.resolution
+        return lambda count: twister.random_raw(count).astype(float) * self.resolution
 
 
 class TypedUniforms(UniformGenerator):

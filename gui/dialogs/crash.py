@@ -20,7 +20,10 @@ class CrashDialog(Dialog):
         self.details = QPlainTextEdit(details)
         self.details.setAccessibleName("Details of the error")
         self.details.setReadOnly(True)
-        words = "Variate Lab met an error that it did not expect. You can carry on; press Reset before you trust this run."
+        words = (
+            "Variate Lab met an error that it did not expect. "
+            "You can carry on; press Reset before you trust this run."
+        )
         copy = button("Copy details", lambda: QGuiApplication.clipboard().setText(details))
         self.lay_out(
             Label(words, wrap=True),

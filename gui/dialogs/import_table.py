@@ -1,5 +1,7 @@
 """Shows what was read from a file or a paste, and lets the user choose the columns."""
 
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -67,7 +69,8 @@ class ImportDialog(Dialog):
     def _show(self, read: tuple[FoundTable, str, tuple[str, ...]]) -> None:
         found, self._text, notes = read
         self._offer(found.columns)
-        pairs = zip(found.values[:_PREVIEWED], found.weights, strict=False)
+        values: Sequence[Fraction | str] = found.values[:_PREVIEWED]
+        pairs = zip(values, found.weights, strict=False)
         rows = [
             (value if isinstance(value, str) else literal(value), literal(weight)) for value, weight in pairs
         ]

@@ -182,7 +182,7 @@ class Canvas:
         self.painter.setPen(QPen(theme.colour(colour), 0))
         across, down = self.px(x), self.py(y)
         for right, below in ((0, 0), (1, 0), (0, 1), (1, 1)):
-            self.painter.drawPointsNp(across + right, down + below)
+            self.painter.drawPointsNp(across + right, down + below)  # type: ignore[arg-type]
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def crosses(

@@ -121,9 +121,8 @@ class SceneView(pg.PlotWidget):
         return self.plotItem.vb.mapRectToScene(self.plotItem.vb.rect())
 
     def _canvas(self, painter: QPainter) -> Canvas:
-        return Canvas(
-            painter, self._box(), *(scale.span for scale in self._scales), QRectF(self.viewport().rect())
-        )
+        x, y = self._scales
+        return Canvas(painter, self._box(), x.span, y.span, QRectF(self.viewport().rect()))
 
     def _paint_back(self, painter: QPainter) -> None:
         canvas, (x, y) = self._canvas(painter), self._scales

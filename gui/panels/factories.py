@@ -72,7 +72,8 @@ class FactoriesPanel(MethodPanel):
             self.when_ready(
                 partial(
                     self.say,
-                    "The coin is now a secret, and the factory does not mind. Draw, work p out from the estimate, then untick.",
+                    "The coin is now a secret, and the factory does not mind. "
+                    "Draw, work p out from the estimate, then untick.",
                 )
             )
         else:

@@ -125,7 +125,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         exact: bool,
         remark: str,
         plotter: Callable[[Setup, Stage], dict[str, Scene]],
-        _: Job,
+        job: Job,
     ) -> tuple[Experiment, StagedMethod]:
         """After an edit, a method that no longer suits gives way to one that does. A loaded one must suit."""
         target = experiment.law()
@@ -211,7 +211,9 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
 
     def _list_draws(self, setup: Setup, snapshot: Snapshot) -> None:
         names, labels = ("x", *setup.sampler.detail_columns, "cost"), setup.target.labels
-        columns = [snapshot.recent[name][::-1].tolist() if snapshot.n else [] for name in names]
+        columns: list[list[float]] = [
+            snapshot.recent[name][::-1].tolist() if snapshot.n else [] for name in names
+        ]
         rows = [
             (
                 f"{snapshot.n - age:,}",

@@ -199,8 +199,8 @@ class Panel(QWidget, Generic[Prepared]):
         self.show_refusal(error)
 
     def _mark(self, error: InputError | None) -> None:
-        for field in self.findChildren(Field) if self.refusal else ():
-            field.mark(None)
+        for marked in self.findChildren(Field) if self.refusal else ():
+            marked.mark(None)
         self.refusal = error
         if error and error.field and (field := self.fields.get(error.field[0])):
             culprit = field.part_at(

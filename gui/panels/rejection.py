@@ -154,5 +154,6 @@ class RejectionPanel(MethodPanel):
         if self._tuning is tuning:
             self.choose_tab(TUNING)
             self.say(
-                f"c is least, {brief(tuning.best_c)}, at {tuning.parameter} = {brief(tuning.best)}. The proposal has moved there."
+                f"c is least, {brief(tuning.best_c)}, at {tuning.parameter} = {brief(tuning.best)}. "
+                "The proposal has moved there."
             )

@@ -97,7 +97,8 @@ class Histogram(Scene):
         canvas.clip()
         for i in range(len(rows)):
             colour = theme.series(i) if stacked else "sample"
-            canvas.bars(left, right, *self._heights(totals[i : i + 2, 1 : bars + 1], snapshot.n), colour, 0.8)
+            low, high = self._heights(totals[i : i + 2, 1 : bars + 1], snapshot.n)
+            canvas.bars(left, right, low, high, colour, 0.8)
             if len(self._spikes):
                 low, high = (
                     totals[i : i + 2, bars + 2 :] / max(snapshot.n, self._filled_at) * self._spike_scale

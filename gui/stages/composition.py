@@ -1,5 +1,7 @@
 """Composition: U lands on the weights, a branch lights up, and that branch makes the draw."""
 
+from statistics import fmean
+
 import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainterPath
@@ -55,7 +57,7 @@ class CompositionStage(Stage):
         return left, 0.1, right, _CHIPS[1] if self._roomy else 0.5
 
     def _paint_link(self, unit: Canvas, branch: int, width: float) -> None:
-        start, end = self._totals[branch : branch + 2].mean(), float(np.mean(self._slot(branch)))
+        start, end = self._totals[branch : branch + 2].mean(), float(fmean(self._slot(branch)))
         path, middle = QPainterPath(unit.point(start, _BAR[0])), (_BAR[0] + _CHIPS[1]) / 2
         path.cubicTo(unit.point(start, middle), unit.point(end, middle), unit.point(end, _CHIPS[1]))
         unit.path(path, theme.series(branch), width)
@@ -103,7 +105,7 @@ class CompositionStage(Stage):
             start, end = self._totals[branch : branch + 2]
             unit.bars(start, max(start, end - 1 / unit.per_x), *_BAR, theme.series(branch), 0.45)
             unit.text(
-                (start + end) / 2, np.mean(_BAR), brief(weight, 3), size=0.92, room=weight * unit.per_x - 4
+                (start + end) / 2, fmean(_BAR), brief(weight, 3), size=0.92, room=weight * unit.per_x - 4
             )
             self._paint_link(unit, branch, 0.08)
             if self._roomy:
@@ -113,7 +115,7 @@ class CompositionStage(Stage):
                 unit.bars(left, right, *_CHIPS, theme.series(branch), 0.3)
                 unit.text(
                     (left + right) / 2,
-                    np.mean(_CHIPS),
+                    fmean(_CHIPS),
                     f"{branch + 1}",
                     size=0.88,
                     room=(right - left) * unit.per_x,
@@ -144,7 +146,7 @@ class CompositionStage(Stage):
             self._paint_link(unit, branch, 0.3 * frame.progress(picked))
             if not self._roomy:
                 unit.bars(*self._slot(branch), *_CHIPS, theme.series(branch), 0.5)
-                unit.lines(np.mean(self._slot(branch)), _CHIPS[0], 0.5, top, theme.series(branch), 0.2)
+                unit.lines(fmean(self._slot(branch)), _CHIPS[0], 0.5, top, theme.series(branch), 0.2)
                 self._paint_plot(unit, branch)
             outline = QPainterPath()
             outline.addRoundedRect(
@@ -165,7 +167,7 @@ class CompositionStage(Stage):
     def _paint_draw(self, canvas: Canvas, frame: Frame, inner: Canvas, plot: _BranchPlot) -> None:
         own, drew = frame.latest(BranchUniform), frame.latest(BranchDrew)
         if own and not drew:
-            inner.text(np.mean(inner.x), plot.top / 2, own.live, "uniform", tag=True)
+            inner.text(fmean(inner.x), plot.top / 2, own.live, "uniform", tag=True)
         if not drew:
             return
         labels = plot.axis.law.labels

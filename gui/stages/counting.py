@@ -139,14 +139,14 @@ class ArrivalsStage(Stage):
                 canvas.crosses(end, self._line, "rejected", 0.38)
             start, number = end, step.number
         if frame.returned:
-            x = min(frame.returned.x, canvas.y[1])
-            canvas.ball(1, x, "sample", frame.progress(frame.returned, 0, 0.4))
+            top = min(frame.returned.x, canvas.y[1])
+            canvas.ball(1, top, "sample", frame.progress(frame.returned, 0, 0.4))
             canvas.text(
                 1,
-                x,
+                top,
                 frame.returned.live,
                 "sample",
-                ABOVE if x < 0.8 * canvas.y[1] else LEFT,
+                ABOVE if top < 0.8 * canvas.y[1] else LEFT,
                 gap=0.9,
                 tag=True,
             )

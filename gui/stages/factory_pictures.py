@@ -1,6 +1,7 @@
 """Pictures of a factory's state, for those that have one worth seeing."""
 
 from collections.abc import Callable
+from statistics import fmean
 
 import numpy as np
 
@@ -18,8 +19,8 @@ def _plot(area: Canvas, title: str, x_label: str, x: tuple[float, float], top: f
     width, height = area.x[1], area.y[1]
     plot = area.inset(2.4, 1.8, max(width - 0.5, 3), max(height - 2, 2.5), x, (0, top))
     plot.lines(x[0], 0, [x[0], x[1]], [top, 0], "edge", 0.1)
-    plot.text(np.mean(x), top, title, "text", ABOVE, size=0.92, gap=0.5)
-    plot.text(np.mean(x), 0, x_label, "muted", BELOW, size=0.88)
+    plot.text(fmean(x), top, title, "text", ABOVE, size=0.92, gap=0.5)
+    plot.text(fmean(x), 0, x_label, "muted", BELOW, size=0.88)
     for y in (0, top):
         plot.text(x[0], y, brief(y, 2), "muted", LEFT, size=0.85, gap=0.3)
     return plot

@@ -99,10 +99,8 @@ class SearchStage(SliceStage):
     def _light(self, canvas: Canvas, step: Step, count: int, progress: float) -> None:
         left, right = self.sides
         if isinstance(step, Passed):
-            lit = slice(
-                *np.sort([self._bar(step.first), self._bar(between(step.first, step.last, progress))])
-                + (0, 1)
-            )
+            ends = self._bar(step.first), self._bar(between(step.first, step.last, progress))
+            lit = slice(min(ends), max(ends) + 1)
         elif isinstance(step, Examined) and self.edges[0] < step.key < self.edges[-1]:
             lit = slice(bar := self._bar(step.key), bar + 1)
             room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
@@ -138,7 +136,10 @@ class LargestFirstStage(SearchStage):
         count = min(
             len(sampler.order), _MOST_REORDERED, max(12, int(sampler.totals.searchsorted(0.9995)) + 1)
         )
-        self.edges, self.totals = np.arange(count + 1) - 0.5, np.append(0, sampler.totals[:count])
+        self.edges, self.totals = (
+            np.linspace(-0.5, count - 0.5, count + 1),
+            np.append(0, sampler.totals[:count]),
+        )
         self._order = sampler.order
         self.x = with_margin("x, in order of falling probability", -0.5, count - 0.5, self._name)
 

@@ -28,7 +28,7 @@ def prepare_prose(text: str) -> list[str]:
 class Prose(QTextBrowser):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.source = ""
+        self.words = ""
         self._drawn_for = 0
         self.setAccessibleName(name)
         self.setOpenLinks(False)
@@ -36,7 +36,7 @@ class Prose(QTextBrowser):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def show_text(self, text: str) -> None:
-        self.source, self._drawn_for = text, self.width()
+        self.words, self._drawn_for = text, self.width()
         self.document().clear()
         images: list[str] = []
 
@@ -52,7 +52,8 @@ class Prose(QTextBrowser):
     def _block(self, block: str) -> str:
         style = f"font-size:{theme.em(1.08)}px; margin:{theme.em(0.6)}px 0; line-height:115%"
         if block.startswith("# "):
-            return f'<p style="{style}; margin-top:{theme.em(1.1)}px; font-weight:600; color:{theme.colour("accent").name()}">{escape(block[2:])}</p>'
+            style += f"; margin-top:{theme.em(1.1)}px; font-weight:600; color:{theme.colour('accent').name()}"
+            return f'<p style="{style}">{escape(block[2:])}</p>'
         centred = ' align="center"' if re.fullmatch(r"\0\d+\0", block) else ""
         words = re.sub(
             r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL
@@ -82,14 +83,17 @@ class Prose(QTextBrowser):
         self.document().addResource(
             QTextDocument.ResourceType.ImageResource, QUrl(f"formula:{number}"), image
         )
-        return f'<img src="formula:{number}" width="{width}" height="{height}" alt="{escape(found[0])}" style="vertical-align:middle">'
+        return (
+            f'<img src="formula:{number}" width="{width}" height="{height}" '
+            f'alt="{escape(found[0])}" style="vertical-align:middle">'
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self.width() != self._drawn_for:
-            self.show_text(self.source)
+            self.show_text(self.words)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange:
-            self.show_text(self.source)
+            self.show_text(self.words)

@@ -154,7 +154,7 @@ def mixture(weights: Sequence[Real], targets: Sequence[Distribution]) -> Distrib
             "Some branches give text labels and others numbers. Use one or the other.", "targets"
         )
     law = blended(weights, targets)
-    total = sum(map(Fraction, weights))
+    total = sum(Fraction(weight) for weight in weights)
     law.branches = Branches(tuple(Fraction(weight) / total for weight in weights), tuple(targets))
     law.notes = notes + tuple(
         f"Branch {i}: {note}" for i, part in enumerate(targets, 1) for note in part.notes

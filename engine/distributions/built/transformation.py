@@ -159,7 +159,7 @@ class _Image(Table):
                 f"The formula is undefined or infinite at x = {brief(x[~np.isfinite(y)][0])}, a value that X can "
                 "take. Change it, or truncate X."
             )
-        super().__init__(y.tolist(), [masses[i] for i in possible])
+        super().__init__(y.tolist(), [masses[i] for i in possible.tolist()])
 
     def _moments(self) -> Moments:
         if self._source.last < math.inf:

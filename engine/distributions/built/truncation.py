@@ -37,9 +37,9 @@ class _IntegerPart(Summed):
     def exact_masses(self) -> Sequence[Fraction]:
         known, start = self._whole.exact_masses, self.first - self._whole.first
         if start + self.size <= len(known):
-            total = sum(known[start : start + int(self.size)])
+            total = sum(known[start : start + int(self.size)], Fraction())
         elif self.last == self._whole.last and start < len(known):
-            total = 1 - sum(known[:start])
+            total = 1 - sum(known[:start], Fraction())
         else:
             return ()
         return [mass / total for mass in known[start : start + int(min(self.size, len(known)))]]

@@ -59,7 +59,10 @@ def _refusal(formula: Formula) -> InputError:
         change = np.flatnonzero(np.diff(outside))[:1]
         edge = first_change(lambda x: np.abs(formula(x) - 0.5) > 0.5 + 1e-12, p[change], p[change + 1])
         at, worst = float(edge[0]) if len(edge) else 0.5, np.argmax(np.abs(values - 0.5))
-        fault = f"leaves that range at p = {brief(round(at, 6))}, and is {brief(values[worst])} at p = {brief(p[worst])}"
+        fault = (
+            f"leaves that range at p = {brief(round(at, 6))}, and "
+            f"is {brief(values[worst])} at p = {brief(p[worst])}"
+        )
     elif len(touching):
         at = float(touching[0])
         fault = f"reaches {brief(round(float(formula(at)), 6))} at p = {brief(round(at, 6))}"

@@ -5,14 +5,18 @@ from engine.numerals import latex_number as tex
 
 
 def standardised(location: Real, scale: Real, variable: str = "x") -> str:
-    shifted = variable if location == 0 else f"{variable}{'-' if location > 0 else '+'}{tex(abs(location))}"
+    shifted = (
+        variable
+        if location == 0
+        else f"{variable}{'-' if location > 0 else '+'}{tex(max(location, -location))}"
+    )
     return shifted if scale == 1 else rf"\frac{{{shifted}}}{{{tex(scale)}}}"
 
 
 def affine(location: Real, scale: Real, term: str) -> str:
     head = tex(location) if location else ""
     sign = "-" if scale < 0 else "+" if head else ""
-    return head + sign + ("" if abs(scale) == 1 else tex(abs(scale)) + r"\,") + term
+    return head + sign + ("" if abs(scale) == 1 else tex(max(scale, -scale)) + r"\,") + term
 
 
 def power(base: str, exponent: Real) -> str:

@@ -103,7 +103,7 @@ class Table(Discrete):
         return self._values.take(np.asarray(key).astype(np.int64, copy=False))
 
     def key_at_or_below(self, x: Array) -> Floats:
-        return np.searchsorted(self._values, x, side="right") - 1.0
+        return np.searchsorted(self._values, x, side="right") - np.float64(1)
 
     @cached_property
     def exact_masses(self) -> Sequence[Fraction]:

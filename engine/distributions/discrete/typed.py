@@ -27,7 +27,7 @@ class TypedPmf(Summed):
         wide = hi - lo > _EXACT_TERMS
         with in_field("formula"):
             landmarks = formula_landmarks(formula, lo, hi) if wide else ()
-            spread = np.round(probes(lo, hi, landmarks)) if wide else []
+            spread = np.round(probes(lo, hi, landmarks)) if wide else np.empty(0)
             check_weight(formula, np.union1d(np.arange(lo, min(hi, lo + 2**16) + 1.0), spread), "pmf")
             super().__init__(log_weight_of(formula), lo, hi, landmarks)
         if abs(self.log_total) > 1e10:

@@ -3,7 +3,8 @@
 import ast
 import re
 import textwrap
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 from engine.numerals import Real
@@ -30,7 +31,7 @@ class Draft:
         self.first_index = int(self.is_r)
         self.blocks: list[str] = []
         self._names: dict[Hashable, str] = {}
-        self._taken = {"uniform"}
+        self._taken, self._role = {"uniform"}, ""
         self.on_paper = isinstance(generator, TypedUniforms) or (
             isinstance(generator, Congruential) and generator.m <= 2**20
         )
@@ -44,7 +45,15 @@ class Draft:
     def add(self, block: str) -> None:
         self.blocks.append(textwrap.dedent(block).strip())
 
+    @contextmanager
+    def about(self, role: str) -> Iterator[None]:
+        """What is defined inside gets a name such as target_density."""
+        outer, self._role = self._role, f"{self._role}{role}_"
+        yield
+        self._role = outer
+
     def fresh(self, stem: str) -> str:
+        stem = self._role + stem
         name, count = stem, 1
         while name in self._taken:
             count += 1

@@ -31,7 +31,8 @@ def _once(define: Definer) -> Definer:
 
 def _no_program(law: Distribution) -> InputError:
     return InputError(
-        f"There is no short program for this use of {law.family or 'the target'}. Draw it by its default method, or export the CSV."
+        f"There is no short program for this use of {law.family or 'the target'}. "
+        "Draw it by its default method, or export the CSV."
     )
 
 
@@ -191,20 +192,20 @@ def cdf(draft: Draft, law: Distribution) -> str:
         body = f"min(max(({cdf(draft, whole)}(x) - {number(ends[0])}) / {number(ends[1] - ends[0])}, 0), 1)"
     elif law.origin:
         source, below = law.origin.source, cdf(draft, law.origin.source)
-        stretches = (
-            (x, *map(number, source.cdf(np.array([lo, hi]))), sign)
-            for x, lo, hi, sign in _preimages(draft, law)
-        )
+        stretches = [(x, source.cdf(np.array([lo, hi])), sign) for x, lo, hi, sign in _preimages(draft, law)]
         body = " + ".join(
-            f"({below}({x}) - {lo})" if sign > 0 else f"({hi} - {below}({x}))"
-            for x, lo, hi, sign in stretches
+            f"({below}({x}) - {number(lo)})" if sign > 0 else f"({number(hi)} - {below}({x}))"
+            for x, (lo, hi), sign in stretches
         )
     elif isinstance(law, IntegerMixture | DensityMixture) and not whole:
         body = _mixed(draft, law, cdf)
     elif isinstance(law, Discrete):
         if law.key_of(np.array(0.999)) - law.reach[0] > 10**6:
             raise _no_program(law)
-        body = f"total = 0\nfor i in range(int(max(x - {number(law.reach[0] - 1)}, 0))):\n    total += {density(draft, law)}({number(law.reach[0] - draft.first_index)} + i)\nreturn total"
+        body = (
+            f"total = 0\nfor i in range(int(max(x - {number(law.reach[0] - 1)}, 0))):\n"
+            f"    total += {density(draft, law)}({number(law.reach[0] - draft.first_index)} + i)\nreturn total"
+        )
     else:
         assert isinstance(law, Continuous)
         body = _integrated_cdf(draft, law)

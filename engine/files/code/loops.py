@@ -19,7 +19,7 @@ from engine.methods.inverse.search import Search
 from engine.methods.rejection.sampler import AcceptReject
 
 
-def define_draw(draft: Draft, sampler: Sampler, stem: str = "draw") -> str:
+def define_draw(draft: Draft, sampler: Sampler) -> str:
     body = (
         _search(draft, sampler)
         if isinstance(sampler, Search)
@@ -29,7 +29,7 @@ def define_draw(draft: Draft, sampler: Sampler, stem: str = "draw") -> str:
         raise InputError(
             f"There is no program for the method {sampler.name} on {sampler.target.family}. Export the CSV."
         )
-    return draft.function(stem, "", body)
+    return draft.function("draw", "", body)
 
 
 def _search(draft: Draft, sampler: Search) -> str | None:
@@ -65,7 +65,10 @@ def _counting(draft: Draft, sampler: Sampler) -> str | None:
             steps = f"int(ceil(log({draft.positive_uniform}) / {number(sampler.target.log_q)}))"
             return f"# The divisor is log(1 - p).\nreturn max({steps}, 1){'' if sampler.target.first else ' - 1'}"
         case trials.FixedTrials():
-            return f"x = 0\nfor i in range({sampler.target.n}):\n    if {success(sampler.target.p)}:\n        x += 1\nreturn x"
+            return (
+                f"x = 0\nfor i in range({sampler.target.n}):\n"
+                f"    if {success(sampler.target.p)}:\n        x += 1\nreturn x"
+            )
         case trials.WaitingTrials():
             return f"""
                 trials = 0
@@ -133,12 +136,20 @@ def _atoms(draft: Draft, law: Distribution) -> str:
 
 
 def _accept_reject(draft: Draft, sampler: AcceptReject) -> str:
-    target, proposal, c = sampler.target, sampler.aligned, number(sampler.c)
-    propose = _recoded(draft, _inverted(draft, sampler.proposal, "propose"), sampler.proposal, target)
-    ratio = f"{laws.density(draft, target)}(y) / ({c} * {laws.density(draft, proposal)}(y))"
+    target, proposal = sampler.target, sampler.aligned
+    c = number(sampler.c) if draft.on_paper else f"{sampler.c:.13g}"  # the last digits are only rounding
+    with draft.about("target"):
+        f = laws.density(draft, target)
+    with draft.about("proposal"):
+        g = laws.density(draft, proposal)
+        propose = _recoded(draft, _inverted(draft, sampler.proposal, "draw"), sampler.proposal, target)
+    ratio = f"{f}(y) / ({c} * {g}(y))"
     if proposal.kind == "mixed":
         atom = _atoms(draft, proposal)
-        ratio = f"(({_atoms(draft, target)}) / ({c} * ({atom})) if {atom} > 0 else {ratio if target.kind != 'discrete' else 0})"
+        ratio = (
+            f"(({_atoms(draft, target)}) / ({c} * ({atom})) if {atom} "
+            f"> 0 else {ratio if target.kind != 'discrete' else 0})"
+        )
     return f"while True:\n    y = {propose}\n    if uniform() < {ratio}:\n        return y"
 
 
@@ -147,11 +158,10 @@ def _composition(draft: Draft, sampler: Composition) -> str:
     for j, (part, total) in enumerate(
         zip(sampler.branches.parts, sampler.branches.cumulative, strict=True), 1
     ):
-        draw = (
-            number(part.lo)
-            if part.family == "point"
-            else f"{define_draw(draft, build_sampler(part), f'branch_{j}_draw')}()"
-        )
+        with draft.about(f"branch{j}"):
+            draw = (
+                number(part.lo) if part.family == "point" else f"{define_draw(draft, build_sampler(part))}()"
+            )
         draw = _recoded(draft, draw, part, sampler.target)
         lines.append(
             f"if u < {number(total)}:\n    return {draw}"

@@ -41,7 +41,10 @@ class Searches:
                 + self.binary()
             )
         k = self._key
-        return f"u = uniform()\n{k} = {start}\n{down}while u >= {self._total(k)}:\n    {k} += 1\nreturn {self._value(k)}"
+        return (
+            f"u = uniform()\n{k} = {start}\n{down}while u >= {self._total(k)}:\n"
+            f"    {k} += 1\nreturn {self._value(k)}"
+        )
 
     def sequential(self) -> str:
         return self._walk_up(
@@ -65,13 +68,17 @@ class Searches:
     def binary(self, below: str = "<") -> str:
         first, beyond = self._start(self._law.first), {"<": ">=", "<=": ">"}[below]
         if math.isinf(self._law.last):
-            bound = f"hi = lo\nwhile u {beyond} {self._total('hi')}:\n    lo = hi + 1\n    hi = 2 * hi - {number(self._law.first - 1)}\n"
+            bound = (
+                f"hi = lo\nwhile u {beyond} {self._total('hi')}:\n    lo = hi + 1\n"
+                f"    hi = 2 * hi - {number(self._law.first - 1)}\n"
+            )
         else:
             bound = f"hi = {self._start(self._law.last)}\n"
         uniform = "uniform()" if below == "<" else self._draft.positive_uniform
         return (
             f"u = {uniform}\nlo = {first}\n{bound}while lo < hi:\n    middle = lo + (hi - lo) // 2\n"
-            f"    if u {below} {self._total('middle')}:\n        hi = middle\n    else:\n        lo = middle + 1\nreturn {self._value('lo')}"
+            f"    if u {below} {self._total('middle')}:\n        hi = middle\n"
+            f"    else:\n        lo = middle + 1\nreturn {self._value('lo')}"
         )
 
     def recursive(self) -> str:
@@ -96,9 +103,15 @@ class Searches:
         if law.log_mass(np.array(0)) > -700:
             start, update = f"p = {first}\ntotal = p", f"p = p * {ratio}\n    total += p"
         else:
-            start = f"# The first probability underflows, so it is carried as a logarithm.\nlog_p = {log_first}\ntotal = 0"
+            start = (
+                "# The first probability underflows, so it is carried as a logarithm.\n"
+                f"log_p = {log_first}\ntotal = 0"
+            )
             update = f"log_p += log({ratio})\n    total += exp(log_p)"
-        return f"u = uniform()\ni = 0\n{start}\nwhile u >= {total} and i < {law.reach[1]}:\n    {update}\n    i += 1\nreturn i"
+        return (
+            f"u = uniform()\ni = 0\n{start}\nwhile u >= {total} and i < {law.reach[1]}:\n"
+            f"    {update}\n    i += 1\nreturn i"
+        )
 
     def largest_first(self, sampler: LargestFirst) -> str:
         kept = slice(int(sampler.totals.searchsorted(1)) + 1)
@@ -112,4 +125,7 @@ class Searches:
             for stem, keys in (("own", sampler.keys), ("other", sampler.aliases))
         )
         cuts, j = self._draft.constant("cuts", sampler.cuts.tolist()), "j + 1" if self._draft.is_r else "j"
-        return f"scaled = {len(sampler.keys)} * uniform()\nj = int(scaled)\nif scaled - j < {cuts}[{j}]:\n    return {own}[{j}]\nreturn {alias}[{j}]"
+        return (
+            f"scaled = {len(sampler.keys)} * uniform()\nj = int(scaled)\n"
+            f"if scaled - j < {cuts}[{j}]:\n    return {own}[{j}]\nreturn {alias}[{j}]"
+        )

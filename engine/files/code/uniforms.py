@@ -20,7 +20,10 @@ _TYPED = {
 }
 _CONGRUENTIAL = {
     "r": "state <- {seed}\nuniform <- function() {{\n  state <<- ({a} * state + {c}) %% {m}\n  state / {m}\n}}",
-    "python": "state = {seed}\n\ndef uniform():\n    global state\n    state = ({a} * state + {c}) % {m}\n    return {ratio}",
+    "python": (
+        "state = {seed}\n\ndef uniform():\n    global state\n"
+        "    state = ({a} * state + {c}) % {m}\n    return {ratio}"
+    ),
 }
 _WIDE_CONGRUENTIAL_R = """\
 # x <- ({a} x + {c}) mod {m}. That is too large for R's numbers, so each is a pair:
@@ -69,6 +72,7 @@ def uniform_source(setup: Setup, language: Language) -> tuple[str, list[str]]:
     seed = abs(seed) % 2**31
     advice = [
         f"These are not the lab's numbers: {language.title()} cannot reproduce the generator {generator.text}.",
-        f"To see the very same draws, pick the generator {next(iter(own))} in the lab (--generator {next(iter(own))}), with seed {seed}.",
+        f"To see the very same draws, pick the generator {next(iter(own))} "
+        f"in the lab (--generator {next(iter(own))}), with seed {seed}.",
     ]
     return next(iter(own.values())).format(seed=seed), advice

@@ -45,7 +45,8 @@ class Inversion(FormulaSampler):
         )
         if self.u_error is not None:
             self.notes = (
-                f"F has no closed-form inverse, so it is inverted numerically. Verified u-error: {brief(self.u_error, 1)}.",
+                "F has no closed-form inverse, so it is inverted numerically. "
+                f"Verified u-error: {brief(self.u_error, 1)}.",
             )
         if self.u_error is not None and self.u_error > MAX_U_ERROR:
             self.warnings = (
@@ -135,7 +136,10 @@ class ChangeOfVariables(OneUniformSampler):
         slope = float(self.origin.formula.slope(x))
         scaling = ""
         if self.origin.source.kind == "continuous" and 0 < abs(slope) < np.inf:
-            scaling = f" Lengths here scale by |g′| = {brief(abs(slope), 3)}, so density scales by |dg⁻¹/dy| = {brief(1 / abs(slope), 3)}."
+            scaling = (
+                f" Lengths here scale by |g′| = {brief(abs(slope), 3)}, so "
+                f"density scales by |dg⁻¹/dy| = {brief(1 / abs(slope), 3)}."
+            )
         yield Mapped(2, f"g({brief(x)}) = {brief(y)}.{scaling}", f"Y = {brief(y)}", x, y, slope)
         yield self._returned(y, "Return", "Y")
         return Draw(y, 1, {"u": u, "source": x})

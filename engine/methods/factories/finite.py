@@ -53,7 +53,7 @@ class EarlyExit(BlockFactory):
             chain = [(face(want), f"{n:,} flips", want) for want, n in ((True, heads), (False, tails)) if n]
         nodes = {name: Node(label, "flip", column, 0) for column, (name, label, _) in enumerate(chain)}
         nodes |= {"1": Node("1", "output", len(chain), 0), "0": Node("0", "output", (len(chain) - 1) / 2, 1)}
-        arrows = {}
+        arrows: dict[tuple[str, str], str] = {}
         for (name, _, want), following in zip(chain, list(nodes)[1:], strict=False):
             arrows |= {(name, following): "H" if want else "T", (name, "0"): "T" if want else "H"}
             if self._flips > _LONGEST_CHAIN:

@@ -193,7 +193,10 @@ class RandomWalk(RunningFactory):
                 return 1
             if i >= k:
                 u, go_on = coins.uniform(), (1 + eps / 2) ** -i
-                says = f"The walk has reached k = {brief(k)}. {chance(u, go_on)}: {'double k' if u < go_on else 'return 0'}."
+                says = (
+                    f"The walk has reached k = {brief(k)}. {chance(u, go_on)}: "
+                    f"{'double k' if u < go_on else 'return 0'}."
+                )
                 yield Auxiliary(3, says, brief(go_on, 3), ("go", "flip" if u < go_on else "0"), u)
                 if u >= go_on:
                     return 0

@@ -18,7 +18,7 @@ class Binary(Search):
     """Bisection for the same X, on one uniform. An endless support is first bounded by doubling."""
 
     name, title = "binary", "Binary search"
-    pseudocode = (
+    pseudocode: tuple[str, ...] = (
         "draw U",
         "no top? double hi until U < F(hi)",
         "while lo < hi: U < F(middle)?",

@@ -81,7 +81,10 @@ class Logarithm(_Direct):
 
     def _working(self, u: float, x: float) -> tuple[str, str]:
         ratio = math.log(u or TINY) / self.target.log_q
-        says = f"log U / log(1 − p) = {brief(ratio, 5)}; round it up{' and take off the success' if self._less else ''}."
+        says = (
+            f"log U / log(1 − p) = {brief(ratio, 5)}; "
+            f"round it up{' and take off the success' if self._less else ''}."
+        )
         fraction = rf"\frac{{\log {tex(u or TINY)}}}{{\log {tex(self.target.q)}}}"
         return (
             says,

@@ -92,7 +92,10 @@ class LargestFirst(_Finite):
             total = float(self.totals[position])
             below, (shown_u, shown_total) = u < total, apart(u, total)
             outcome = "stop here" if below else f"try {self._name(self.order[position + 1])}"
-            says = f"With {self._name(self.order[position])} the sum is {shown_total}; U = {shown_u} is {'' if below else 'not '}below it, so {outcome}."
+            says = (
+                f"With {self._name(self.order[position])} the sum is {shown_total}; "
+                f"U = {shown_u} is {'' if below else 'not '}below it, so {outcome}."
+            )
             yield Examined(2, says, f"S = {shown_total}: {'yes' if below else 'no'}", position, total, below)
             if below:
                 return int(self.order[position]), position + 1
@@ -150,7 +153,10 @@ class Alias(_Finite):
         column, height = divmod(u * len(self.keys), 1)
         column = int(column)
         own, cut = int(self.keys[column]), float(self.cuts[column])
-        says = f"{len(self.keys)} × U = {brief(column + height)}: the column of {self._name(own)}, at height V = {brief(height)}."
+        says = (
+            f"{len(self.keys)} × U = {brief(column + height)}: "
+            f"the column of {self._name(own)}, at height V = {brief(height)}."
+        )
         yield CellChosen(1, says, f"j = {column}", column)
         kept, (shown_height, shown_cut) = height < cut, apart(height, cut)
         key = own if kept else int(self.aliases[column])

@@ -21,7 +21,13 @@ class Sequential(Search):
     """Walk up from the lowest value to the first x with U < F(x)."""
 
     name, title = "sequential", "Sequential search"
-    pseudocode = ("draw U", "x ← the lowest value", "until U < F(x):", "  x ← the next value", "return x")
+    pseudocode: tuple[str, ...] = (
+        "draw U",
+        "x ← the lowest value",
+        "until U < F(x):",
+        "  x ← the next value",
+        "return x",
+    )
 
     def _search(self, u: float) -> Searching:
         return (yield from self._walk_up(2, u, self.target.first))
@@ -150,7 +156,10 @@ class Guide(Search):
     def _search(self, u: float) -> Searching:
         cell = int(len(self.starts) * u)
         start = int(self.starts[cell])
-        says = f"U falls in cell ⌊{len(self.starts)} × {brief(u)}⌋ = {cell}, which says to start at {self._name(start)}."
+        says = (
+            f"U falls in cell ⌊{len(self.starts)} × {brief(u)}⌋ = "
+            f"{cell}, which says to start at {self._name(start)}."
+        )
         yield CellChosen(1, says, f"x = {self._name(start)}", cell)
         return (yield from self._walk_up(2, u, start))
 

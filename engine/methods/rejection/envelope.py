@@ -111,7 +111,8 @@ class _Ratio:
             )
             way_out = "a heavier tail" if math.isinf(end) else "more density there"
             raise _Refusal(
-                f"There is no finite c: f/g is unbounded as x → {brief(end, 6)}, because {cause}. Choose a proposal with {way_out}.",
+                f"There is no finite c: f/g is unbounded as x → {brief(end, 6)}, because {cause}. "
+                f"Choose a proposal with {way_out}.",
                 end,
             )
         return Envelope(float(last[-1]), float(approach[usable[-1]]))

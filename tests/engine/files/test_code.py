@@ -107,7 +107,10 @@ def test_r_prints_the_labs_draws(group, tmp_path):
     for i, experiment in enumerate(experiments):
         (tmp_path / f"{i}.R").write_text(program(experiment.prepare(), "r"), "utf-8")
     # One R for them all, since starting it is slow; each program gets an empty environment.
-    driver = f'for (i in 0:{len(group) - 1}) {{ sink(paste0(i, ".out")); source(paste0(i, ".R"), local = new.env()); sink() }}'
+    driver = (
+        f"for (i in 0:{len(group) - 1}) "
+        f'{{ sink(paste0(i, ".out")); source(paste0(i, ".R"), local = new.env()); sink() }}'
+    )
     done = subprocess.run(
         ["Rscript", "-e", f'invisible(Sys.setlocale("LC_CTYPE", "C.UTF-8")); {driver}'],
         cwd=tmp_path,
