@@ -1,0 +1,119 @@
+"""Every method on every target that it suits.
+
+Each of some 250 fits is held to 1e-5, so a correct engine fails under one change of seed in 400.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from engine import Experiment
+from engine.distributions.catalogue import FAMILIES
+from engine.errors import OutOfUniformsError
+from engine.limits import ALMOST_ONE, TINY
+from engine.methods.base import finish
+from engine.methods.catalogue import METHODS, methods_for
+from engine.methods.inverse.walks import Sequential
+from engine.methods.steps import Returned
+from engine.uniforms.stream import UniformStream, source_of
+from tests.reference import EXAMPLES, LAWS, WORKBOOK, fit_p_value
+
+LEVEL, DRAWS = 1e-5, 10_000
+TARGETS = {text: Experiment(text).law() for text in LAWS}
+PAIRS = [(text, method.name) for text, law in TARGETS.items() for method in methods_for(law)]
+
+
+@cache
+def setup_of(text, method):
+    return Experiment(text, method, seed=2024).prepare_for(TARGETS[text])
+
+
+def in_bulk(sampler, stream, n, chunk):
+    batches = []
+    while left := n - sum(map(len, batches)):
+        batches.append(sampler.bulk(stream, min(chunk, left)))
+    return np.concatenate([b.x for b in batches]), np.concatenate([b.costs() for b in batches])
+
+
+def test_the_battery_covers_both_catalogues():
+    assert {family.example for name, family in FAMILIES.items() if name != "table_file"} | {WORKBOOK} == set(
+        EXAMPLES
+    )
+    assert {method for law in TARGETS.values() for method in methods_for(law)} == set(METHODS)
+
+
+@pytest.mark.parametrize(("text", "method"), PAIRS)
+class TestEveryPair:
+    def test_draws_fit_and_cost_what_is_expected(self, text, method):
+        setup = setup_of(text, method)
+        stream = setup.stream()
+        x, costs = in_bulk(setup.sampler, stream, DRAWS, DRAWS)
+        assert fit_p_value(x, LAWS[text]) > LEVEL
+        if setup.sampler.expected_cost is not None:
+            assert costs.mean() == pytest.approx(
+                setup.sampler.expected_cost, abs=5 * costs.std() / DRAWS**0.5 + 1e-3
+            )
+            assert stream.used / DRAWS == pytest.approx(setup.sampler.expected_uniforms, rel=0.1)
+
+    def test_bulk_equals_the_loop_at_any_chunk_size(self, text, method):
+        setup = setup_of(text, method)
+        n = 8 if (setup.sampler.expected_uniforms or 0) > 100 or setup.target.origin else 25
+        looped = setup.stream()
+        draws = [finish(setup.sampler.loop(looped)) for _ in range(n)]
+        for chunk in (1, 7, n):
+            stream = setup.stream()
+            x, costs = in_bulk(setup.sampler, stream, n, chunk)
+            assert x.tolist() == [draw.x for draw in draws]
+            assert costs.tolist() == [draw.cost for draw in draws]
+            assert stream.used == looped.used
+
+    def test_edge_uniforms_give_possible_values(self, text, method):
+        setup, reference = setup_of(text, method), LAWS[text]
+        rest = np.random.default_rng(1).random(5000)
+        for edge in (0, TINY, 0.5, ALMOST_ONE):
+            uniforms = np.append([edge] * 4, rest)
+            *steps, last = setup.sampler.loop(UniformStream(source_of(uniforms)))
+            assert isinstance(last, Returned)
+            assert last.x == setup.sampler.bulk(UniformStream(source_of(uniforms)), 1).x[0]
+            assert np.isfinite(last.x)
+            assert setup.target.lo <= last.x <= setup.target.hi
+            assert not hasattr(reference, "logpmf") or reference.logpmf(last.x) > -np.inf
+            assert all(
+                step.says and 0 <= step.line < len(setup.sampler.pseudocode) for step in (*steps, last)
+            )
+
+    def test_running_out_of_uniforms_is_an_error(self, text, method):
+        with pytest.raises(OutOfUniformsError):
+            setup_of(text, method).sampler.bulk(UniformStream(source_of(np.empty(0))), 1)
+
+
+def test_the_battery_rejects_a_wrong_sampler():
+    class Squeezed(Sequential):
+        def from_uniforms(self, u):
+            return super().from_uniforms(0.97 * u)
+
+    setup = setup_of("poisson(4)", "sequential")
+    wrong = Squeezed(setup.target)
+    x, _ = in_bulk(wrong, setup.stream(), DRAWS, DRAWS)
+    assert fit_p_value(x, LAWS["poisson(4)"]) < LEVEL
+    stream = setup.stream()
+    assert x[:100].tolist() != [finish(wrong.loop(stream)).x for _ in range(100)]
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        ("poisson(4)", "arrivals"),
+        ("negbinomial(3, 0.01)", "trials"),
+        ("monomial(0.6, 2, 1)", None),
+        ("linear(0.3, 2, 0.4)", None),
+        ("fair_coin(0.01)", None),
+        ("zero_inflated(0.3, poisson(4))", None),
+        ("beta(4, 3)", "accept-reject"),
+    ],
+)
+def test_draws_do_not_change_across_block_boundaries(text, method):
+    setup = Experiment(text, method, seed=5).prepare()
+    whole, in_pieces = (in_bulk(setup.sampler, setup.stream(), 40_000, chunk) for chunk in (40_000, 997))
+    np.testing.assert_array_equal(whole, in_pieces)
