@@ -51,8 +51,8 @@ class GeneratorRun:
         self._tests: tuple[Spread, ...] = ()
         self._tested = -1
         self.lcg = generator if isinstance(generator, Congruential) else None
-        self.cycle = self.lcg and find_cycle(self.lcg, seed)
-        self.conditions = self.lcg and full_period_conditions(self.lcg, seed)
+        self.cycle = find_cycle(self.lcg, seed) if self.lcg else None
+        self.conditions = full_period_conditions(self.lcg, seed) if self.lcg else None
         self.pseudocode = (
             ("y ← a·x + c", "x ← y mod m", "return U = x/m")
             if self.lcg

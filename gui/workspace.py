@@ -95,8 +95,7 @@ class Workspace(QWidget):
             self._restore(panel)
         if fresh and isinstance(panel, UniformsPanel):
             panel.generator_chosen.connect(self._carry_generator)
-        if not self.window().focusWidget() or not self.window().focusWidget().isVisible():
-            panel.setFocus()
+        panel.setFocus()  # not on a field, so that Space plays at once
         self.rearranged.emit()
         return panel
 

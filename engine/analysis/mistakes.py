@@ -98,10 +98,16 @@ def shape_mistakes(law: Distribution, ordered: Floats) -> Iterator[Mistake]:
         says = f"It is zero-inflated: {zeros:.1%} of the values are 0, where the target gives {expected:.1%}."
         yield Mistake("zero-inflation", says, lambda: zero_inflated((zeros - expected) / (1 - expected), law))
     lo, hi = float(ordered[0]), float(ordered[-1])
-    cuts = (("upper", f"above {brief(hi)}", -math.inf, hi), ("lower", f"below {brief(lo)}", lo, math.inf))
+    # The true cut lies about one gap between draws beyond the last of them.
+    gaps = (0, 0) if law.kind == "discrete" else (np.ptp(ordered[:11]) / 10, np.ptp(ordered[-11:]) / 10)
+    bottom, top = lo - float(gaps[0]), hi + float(gaps[1])
+    cuts = (
+        ("upper", f"above {brief(hi)}", -math.inf, top),
+        ("lower", f"below {brief(lo)}", bottom, math.inf),
+    )
     for side, where, start, end in (
         *cuts,
-        ("lower and the upper", f"outside {brief(lo)} to {brief(hi)}", lo, hi),
+        ("lower and the upper", f"outside {brief(lo)} to {brief(hi)}", bottom, top),
     ):
         lost = float(law.cdf(np.nextafter([start], -math.inf))[0] + law.sf(np.array([end]))[0])
         if lost * len(ordered) > 5 and lo < hi:

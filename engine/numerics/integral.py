@@ -122,7 +122,7 @@ class Integral:
         self._right = np.append(np.cumsum(mass[::-1])[::-1], 0).astype(float)
         errors = np.nan_to_num(self._mass * self._panels.error)
         self.error = float(np.sqrt(np.square(errors).sum()))
-        self.roughest = float(self._panels.lo[np.argmax(errors)])
+        self.roughest = float(self._panels.lo[np.argmax(errors)]) if len(errors) else 0.0
         self.edges = np.sort(panels.lo)
         positive = every.log_mass > -np.inf
         self.support = every.lo[positive].min(initial=np.inf), every.hi[positive].max(initial=-np.inf)

@@ -48,12 +48,12 @@ class Exporter(QObject):
         )
         dialog.chosen.connect(
             lambda n, path, options: self.unless_heavy(
-                setup, n, options, partial(self._write, setup, n, path, options)
+                setup, n, options, partial(self.write, setup, n, path, options)
             )
         )
         dialog.open()
 
-    def _write(self, setup: Setup, n: int, path: Path, options: CsvOptions) -> None:
+    def write(self, setup: Setup, n: int, path: Path, options: CsvOptions) -> None:
         def work(job: Job) -> str:
             export_csv(setup, n, path, options, lambda done: job.report(done / n))
             return f"Saved {counted(n, 'draw')} to {path}."

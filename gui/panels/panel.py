@@ -46,7 +46,8 @@ class Panel(QWidget, Generic[Prepared]):
         self.example_choice.activated.connect(self._choose_example)
         self.loaded: Experiment | None = None
         """What was loaded, until the user edits it."""
-        self.remark, self.folder = "", Path()
+        self._restored: Experiment | None = None
+        self.remark, self._title, self.folder = "", "", Path()
         self._preparing, self._echoing, self._saving = Worker(self), Worker(self), Worker(self)
         self._waiting: list[Callable[[], None]] = []
         self._timer = QTimer(self, singleShot=True)
@@ -106,11 +107,13 @@ class Panel(QWidget, Generic[Prepared]):
 
     def restore(self, experiment: Experiment) -> None:
         """Take up where the last start left off. An example is known by its title, and keeps its remark."""
-        examples = [example for example in self.examples if example.experiment.title == experiment.title]
+        name = experiment.title, experiment.target
+        examples = [e for e in self.examples if (e.experiment.title, e.experiment.target) == name]
         if examples:
             self.open_example(examples[0])
         else:
             self.load(experiment)
+            self._restored = experiment
 
     def _choose_example(self, index: int) -> None:
         self.open_example(self.examples[index])
@@ -120,6 +123,7 @@ class Panel(QWidget, Generic[Prepared]):
         self.loaded, self.remark, self.folder = experiment, remark, experiment.folder or Path()
         matching = [i for i, example in enumerate(self.examples) if example.experiment == experiment]
         self.example_choice.setCurrentIndex(matching[0] if matching else -1)
+        self._title = "" if matching else experiment.title  # an example's title would not survive an edit
         self._waiting.clear()
         self.refresh()
 
@@ -156,7 +160,7 @@ class Panel(QWidget, Generic[Prepared]):
         self._preparing.abandon()
         self.outdated()
         try:
-            experiment = self.loaded or replace(self.read(), folder=self.folder)
+            experiment = self.loaded or replace(self.read(), title=self._title, folder=self.folder)
         except InputError as error:
             self._refused(error)
         else:
@@ -194,6 +198,9 @@ class Panel(QWidget, Generic[Prepared]):
         self._refused(InputError("The set-up was stopped. Change something, or press Reset, to try again."))
 
     def _refused(self, error: InputError) -> None:
+        if self.loaded and self.loaded is self._restored:  # its table may be gone, or the settings damaged
+            self.open_default()
+            return
         self._waiting.clear()
         self._mark(error)
         self.show_refusal(error)

@@ -43,7 +43,7 @@ class Histogram(Scene):
             from_zero("probability" if axis.discrete else "density", min(top, 1.1) if axis.discrete else top),
         )
         self._spikes = law.pmf(axis.spikes)
-        self._spike_scale = 0.8 * self.y.span[1] / self._spikes.max(initial=1e-300)
+        self._spike_scale = 0.8 * self.y.span[1] / self._spikes.max(initial=1e-6)
 
     def keys(self, frame: Frame) -> tuple[Key, ...]:
         filling = frame.snapshot.n < self._filled_at

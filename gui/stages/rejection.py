@@ -37,7 +37,7 @@ class RejectionStage(Stage):
         top = max(tallest[0] * 1.3, min(tallest[1] * self._least.c, 8 * tallest[0]) * headroom)
         self.y = from_zero("probability" if axis.discrete else "density", top)
         masses = [law.pmf(axis.spikes) for law in (sampler.target, sampler.aligned)]
-        scale = 0.8 * top / max((self._least.c * masses[1]).max(initial=0), 1e-300)
+        scale = 0.8 * self.y.span[1] / max((self._least.c * masses[1]).max(initial=0), 1e-6)
         self._spikes = masses[0] * scale, masses[1] * scale * self._c
         self.legend = (
             Key("band", "theory", "target f"),

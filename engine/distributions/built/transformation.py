@@ -82,7 +82,9 @@ class _Sloped(Continuous):
         further = float(self._g(place + (1 - 2 * side) * 1e-6 * min(piece.hi - piece.lo, 1 + abs(place))))
         if math.isinf(at) or abs(near) > max(1e13, 1e7 * abs(further)):
             return outwards * math.inf
-        return at if math.isclose(at, near, rel_tol=1e-9, abs_tol=1e-100) else near
+        return (
+            at if math.isclose(at, near, rel_tol=1e-9, abs_tol=1e-100 + 1e-3 * abs(further - near)) else near
+        )
 
     def _preimages(self, y: Floats) -> Floats:
         """A row for each branch."""

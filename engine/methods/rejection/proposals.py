@@ -58,6 +58,7 @@ def _candidates(target: Distribution) -> Iterator[str]:
         if not isinstance(target, Table):
             if target.lo >= 0:
                 yield f'geometric({1 / (1.2 + (target.mean or middle)):.2g}, counts="failures")'
+            yield f'pmf("1/({spread * spread * 5:.2g} + (k - {middle:.0f})^2)^2", {lo}, {hi})'
             yield f'pmf("1/({spread * spread * 2:.2g} + (k - {middle:.0f})^2)", {lo}, {hi})'
     elif target.kind == "continuous":
         if math.isfinite(target.hi - target.lo):

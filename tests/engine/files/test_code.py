@@ -13,7 +13,7 @@ from engine import Experiment
 from engine.distributions.catalogue import FAMILIES
 from engine.files.code import program
 from engine.language.targets import parse_target
-from engine.methods.catalogue import METHODS, methods_for
+from engine.methods.catalogue import METHODS, find_method, methods_for
 
 TABLE = "table([1, 2.5, 3, 4], [0.20, 0.25, 0.40, 0.15])"
 EVERY_METHOD = [
@@ -87,7 +87,7 @@ def assert_same(lines, experiment):
 
 
 def test_every_method_is_exported():
-    assert {type(experiment.prepare().sampler) for experiment in EVERY_METHOD} == set(METHODS)
+    assert {find_method(experiment.method, experiment.law()) for experiment in EVERY_METHOD} == set(METHODS)
 
 
 @pytest.mark.parametrize(

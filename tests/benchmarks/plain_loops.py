@@ -1,0 +1,119 @@
+"""The draws of varying length as a student would write them, over a list of ready-made uniforms."""
+
+import math
+
+
+def binomial(uniform):
+    x = 0
+    for _ in range(10):
+        if uniform() <= 0.3:
+            x += 1
+    return x
+
+
+def negative_binomial(uniform):
+    trials = successes = 0
+    while successes < 3:
+        trials += 1
+        if uniform() <= 0.4:
+            successes += 1
+    return trials
+
+
+def arrivals(uniform):
+    x, time = 0, 0.0
+    while True:
+        time -= math.log(uniform()) / 4
+        if time >= 1:
+            return x
+        x += 1
+
+
+def early_exit(uniform):
+    return int(uniform() < 0.6 and uniform() < 0.6 and uniform() >= 0.6)
+
+
+def product(uniform):
+    return (uniform() < 0.6) * (uniform() < 0.6) * (1 - (uniform() < 0.6))
+
+
+def von_neumann(uniform):
+    while True:
+        first = uniform() < 0.3
+        if first != (uniform() < 0.3):
+            return int(first)
+
+
+def bernstein(uniform):
+    heads = (uniform() < 0.3) + (uniform() < 0.3) + (uniform() < 0.3)
+    return int(uniform() < (0, 1, 1, 0)[heads])
+
+
+def reciprocal(uniform):
+    while True:
+        if uniform() < 0.5:
+            return 1
+        if uniform() < 0.3:
+            return 0
+
+
+def power(uniform):
+    i = 1
+    while True:
+        if uniform() < 0.3:
+            return 1
+        if uniform() < 0.5 / i:
+            return 0
+        i += 1
+
+
+def exp_minus(uniform):
+    u, lo, hi, w, n = uniform(), 0.0, 1.0, 1.0, 0
+    while True:
+        n += 1
+        w = w * (uniform() < 0.3) / n
+        if n % 2:
+            lo = hi - w
+        else:
+            hi = lo + w
+        if u <= lo or u >= hi:
+            return int(u <= lo)
+
+
+def two_coin(uniform):
+    while True:
+        if uniform() < 2 / 3:
+            if uniform() < 0.3:
+                return 1
+        elif uniform() < 0.6:
+            return 0
+
+
+def linear(uniform):
+    c, eps, k, i = 2, 0.4, 4.6 / 0.4, 1
+    while True:
+        i += -1 if uniform() < 0.3 else int(math.log1p(-uniform()) / -math.log(c))
+        if i == 0:
+            return 1
+        if i >= k:
+            if uniform() >= (1 + eps / 2) ** -i:
+                return 0
+            c, eps, k = c * (1 + eps / 2), eps / 2, 2 * k
+
+
+VECTORISED = [
+    ("binomial(10, 0.3)", "trials", binomial),
+    ("negbinomial(3, 0.4)", "trials", negative_binomial),
+    ("poisson(4)", "arrivals", arrivals),
+    ("monomial(0.6, 2, 1)", "early-exit", early_exit),
+    ("monomial(0.6, 2, 1)", "product", product),
+    ("fair_coin(0.3)", "factory", von_neumann),
+]
+OTHERS = [
+    ('polynomial(0.3, "3p(1-p)")', "factory", bernstein),
+    ("reciprocal(0.3)", "factory", reciprocal),
+    ("power(0.3, 0.5)", "factory", power),
+    ("exp_minus(0.3)", "factory", exp_minus),
+    ("two_coin(0.3, 0.6, 2, 1)", "factory", two_coin),
+    ("linear(0.3, 2, 0.4)", "factory", linear),
+]

@@ -1,0 +1,262 @@
+"""The real window under Xvfb at 1366×768: start, frames, stalls, cancelling and memory."""
+
+import contextlib
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks.timing import ROUNDS, heading, row, within
+
+ROOT = Path(__file__).parents[2]
+PANELS = ("inverse", "continuous", "rejection", "composition", "factories", "uniforms")
+
+BARE = """
+import os, pyqtgraph as pg
+class Bare(pg.PlotWidget):
+    def paintEvent(self, event):
+        super().paintEvent(event)
+        os._exit(0)
+pg.mkQApp(); window = Bare(); window.resize(1366, 768); window.show(); pg.exec()
+"""
+PAINTED = """
+import os, main, gui.window
+gui.window.MainWindow.load = lambda _: os._exit(0)  # it is called straight after the first paint
+main.main([])
+"""
+READY = """
+import os, main, gui.window
+load = gui.window.MainWindow.load
+def watched(window):
+    from gui.stages.search import SearchStage
+    SearchStage.paint = lambda *_: os._exit(0)
+    return load(window)
+gui.window.MainWindow.load = watched
+main.main([])
+"""
+PEAK = """
+import os, resource, sys
+from tests.benchmarks.window import opened, spin
+window, n = opened(), int(float(sys.argv[2]))
+panel = window.load().show_panel("continuous")
+spin(lambda: panel.ready)
+if sys.argv[1] == "window":
+    panel.player.add(n)
+    spin(lambda: panel.player.idle)
+else:
+    from pathlib import Path
+    from engine.files.export import CsvOptions, export_csv
+    export_csv(panel.prepared.setup, n, Path(os.devnull), CsvOptions())
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+window.close()
+"""
+
+
+@contextlib.contextmanager
+def own_screen():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        ) as server,
+    ):
+        os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
+        os.environ["VARIATELAB_SETTINGS"] = os.devnull
+        server.stdout.close()
+        try:
+            yield Path(folder)
+        finally:
+            server.terminate()
+
+
+def opened():
+    from gui import theme
+    from gui.application import start_qt
+    from gui.settings import Settings
+    from gui.window import MainWindow
+
+    start_qt(theme.Theme())
+    window = MainWindow(Settings())
+    window.show()
+    return window
+
+
+def spin(until):
+    """Run the event loop. Returns the gaps, in ms, between the ticks of a 1 ms timer."""
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    loop, timer, ticks = (
+        QEventLoop(),
+        QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer),
+        [time.perf_counter()],
+    )
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()) or (until() and loop.quit()))
+    timer.start()
+    loop.exec()
+    timer.stop()
+    return [1000 * (later - earlier) for earlier, later in itertools.pairwise(ticks)]
+
+
+def start():
+    times = {script: [] for script in (BARE, PAINTED, READY)}
+    for _, script in itertools.product(range(ROUNDS), times):
+        started = time.perf_counter()
+        subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+        times[script].append(time.perf_counter() - started)
+    bare, painted, ready = map(statistics.median, times.values())
+    within(
+        "start to first painted window (the frame and its rail)",
+        "a bare pyqtgraph window",
+        painted,
+        bare,
+        1.5,
+    )
+    within("start to the first example, drawn and ready", "the same", ready, bare, 1.5)
+
+
+def _frames(panel, count=120):
+    """The time of each frame at top speed: updating every widget, and painting them to the screen."""
+    from PySide6.QtWidgets import QApplication
+
+    times = []
+
+    def frame():
+        started = time.perf_counter()
+        panel.show_frame()
+        QApplication.sendPostedEvents()
+        QApplication.sendPostedEvents()
+        times.append(1000 * (time.perf_counter() - started))
+
+    panel.player.changed.disconnect(panel.show_frame)
+    panel.player.changed.connect(frame)
+    panel.transport.speed.setValue(100)
+    panel.player.toggle()
+    spin(lambda: len(times) > count)
+    panel.player.toggle()
+    spin(lambda: panel.player.idle)
+    panel.player.changed.disconnect(frame)
+    panel.player.changed.connect(panel.show_frame)
+    return times[5:count]
+
+
+def frames(window):
+    for name in PANELS:
+        panel, early, late = window.load().show_panel(name), [], []
+        spin(lambda panel=panel: panel.ready)
+        for _, (n, times) in itertools.product(range(2), ((1000, early), (10**7, late))):
+            panel.command("reset")
+            panel.when_ready(lambda panel=panel, n=n: panel.player.add(n))
+            spin(lambda panel=panel, n=n: panel.drawn == n and panel.player.idle)
+            times += _frames(panel)
+        worst, growth = (
+            statistics.quantiles(early + late, n=20)[-1],
+            statistics.median(late) / statistics.median(early),
+        )
+        row(
+            f"a frame of {name}, 95th percentile",
+            "a 60 Hz screen",
+            f"{worst / 16.7:.2f} of 16.7 ms",
+            "1",
+            worst <= 16.7,
+        )
+        row(
+            "the same after 1e7 draws, median",
+            "after 1,000",
+            f"{growth:.2f}× its time",
+            "within 1.2×",
+            growth <= 1.2,
+        )
+
+
+def stalls(window, folder):
+    from engine import Experiment
+    from engine.files.export import CsvOptions
+    from gui.worker import Worker
+
+    def quiet():
+        return not panel.pending and not any(worker.job for worker in workers)
+
+    def stall(work, begin):
+        begin()
+        longest = max(spin(quiet))
+        row(f"longest stall during {work}", "", f"{longest:.0f} ms", "50 ms", longest <= 50)
+
+    def cancelling(work, begin):
+        begin()
+        deadline = time.perf_counter() + 0.4
+        spin(lambda: time.perf_counter() > deadline)
+        (worker,) = (worker for worker in workers if worker.job)
+        started, free = time.perf_counter(), []
+        worker.cancel()
+        worker.start("", lambda _: None, free.append, print)  # it runs once the thread is free
+        spin(lambda: free)
+        taken = 1000 * (time.perf_counter() - started)
+        row(f"time to cancel {work}", "", f"{taken:.0f} ms", "200 ms", taken <= 200)
+
+    panel = window.load().show_panel("continuous", Experiment("normal(0, 1)", seed=1))
+    workers = panel.findChildren(Worker)
+    spin(quiet)
+    setup, hard = (
+        panel.prepared.setup,
+        Experiment('transform(pdf("exp(-x^2/2) (1 + sin(3x)^2)", -inf, inf), "x^2")', "inversion"),
+    )
+    stall("1e8 draws", lambda: panel.player.add(10**8))
+    stall(
+        "an export of 1e7 draws", lambda: panel.exporter.write(setup, 10**7, folder / "a.csv", CsvOptions())
+    )
+    cancelling("1e10 draws", lambda: panel.player.add(9 * 10**9))
+    cancelling("an export", lambda: panel.exporter.write(setup, 10**8, folder / "a.csv", CsvOptions()))
+    stall(
+        "the set-up of a typed density",
+        lambda: panel.load(Experiment('pdf("exp(-x^2/2) (1 + sin(3x)^2)", -inf, inf)')),
+    )
+    cancelling("a slow set-up", lambda: panel.load(hard))
+    (folder / "t.csv").write_text("x,p\n" + "".join(f"{i},{i % 97 + 1}\n" for i in range(10**6)))
+    panel = window.load().show_panel("inverse")
+    workers = panel.findChildren(Worker)
+    spin(quiet)
+    stall(
+        "the set-up of a table of 1e6 rows",
+        lambda: panel.load(Experiment('table_file("t.csv")', folder=folder)),
+    )
+
+
+def memory():
+    for work in ("window", "export"):
+        small, large = (
+            float(subprocess.check_output([sys.executable, "-c", PEAK, work, n], cwd=ROOT))
+            for n in ("1e7", "1e8")
+        )
+        met = large <= min(1.1 * small, 400)
+        row(
+            f"peak memory at 1e8 draws, {work}",
+            "at 1e7",
+            f"{large / small:.2f}×; {large:.0f} MB",
+            "1.1×; 400 MB",
+            met,
+        )
+
+
+def run(names):
+    heading("work", "peer", "result", "aim", "")
+    with own_screen() as folder:
+        for part in (start, memory):
+            if not names or part.__name__ in names:
+                part()
+        if not names or {"frames", "stalls"} & set(names):
+            from PySide6.QtWidgets import QApplication
+
+            window = opened()
+            if not names or "frames" in names:
+                frames(window)
+            if not names or "stalls" in names:
+                stalls(window, folder)
+            window.close()
+            QApplication.instance().shutdown()

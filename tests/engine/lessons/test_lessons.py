@@ -1,0 +1,89 @@
+import math
+import re
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+from engine import InputError
+from engine.lessons.lesson import load_lesson
+from engine.lessons.library import built_in_examples, built_in_lessons
+from engine.lessons.proofs import proof_named
+from engine.lessons.quantities import filled
+from engine.methods.catalogue import METHODS
+
+FORMAT_1 = Path(__file__).parents[2] / "formats" / "lesson-1.toml"
+ANSWERS = {
+    "congruential-generators": next(n for n in range(1, 31) if 5**n % 31 == 1),
+    "relative-frequencies": 1 / 6,
+    "bernoulli": 1,
+    "table-inversion": 3,
+    "largest-first": 2.1,
+    "discrete-uniform": 5,
+    "geometric-by-logarithm": math.ceil(math.log(0.1) / math.log(0.75)),
+    "poisson-recursion": stats.poisson.pmf(3, 4),
+    "large-rate": 1001,
+    "counting-successes": 0.7**10,
+    "waiting-for-successes": 3 / 0.4,
+    "poisson-by-arrivals": 5,
+    "what-c-costs": 1 / stats.beta.pdf(0.6, 4, 3),
+    "a-failing-envelope": 1.5,
+    "composition": 0.4 / 10 + 0.6 / 5,
+    "zero-inflation": 0.7 * 4,
+    "early-exit": 1 + 0.6 + 0.36,
+    "change-of-variables": 0.5,
+    "exponential-by-inversion": math.log(2) / 2,
+    "cauchy": stats.cauchy.ppf(0.999),
+    "no-closed-form": stats.norm.ppf(0.975),
+}
+EXAMPLES = [example for examples in built_in_examples().values() for example in examples if example.remark]
+
+
+@pytest.mark.parametrize("lesson", built_in_lessons(), ids=lambda lesson: lesson.name)
+def test_every_lesson_states_true_figures_and_has_the_right_answer(lesson):
+    worked, answer = lesson.worked(), ANSWERS[lesson.name[3:]]
+    assert worked.answer == pytest.approx(answer)
+    assert worked.accepts(float(f"{answer:.4g}"))
+    assert not worked.accepts(1.1 * answer)
+    assert re.search(r"\{[^$}]+ = ", lesson.see)
+    assert "$$" in worked.lesson.proof
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.experiment.title)
+def test_every_example_states_true_figures(example):
+    assert "{" not in filled(example.remark, example.experiment.prepare())
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
+def test_every_method_has_a_proof_of_its_own(method):
+    assert "$" in proof_named({"MixtureInversion": "Binary"}.get(method.__name__, method.__name__))
+
+
+def test_a_format_1_lesson_opens_whole():
+    worked = load_lesson(FORMAT_1).worked()
+    assert worked.lesson.see == "No heads has probability 49%, and a draw takes 2 uniforms."
+    assert (worked.lesson.proof, worked.lesson.experiment.seed) == ("$$E(X)=p+p$$", 3)
+    assert [worked.accepts(guess) for guess in (0.6, 0.64, 0.66)] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("49%", "48%", r"says that pmf\(0\) is 48%, but it is 0.49"),
+        ('"mean"', '"maen"', "Did you mean mean"),
+        ('"mean"', '"period"', "congruential"),
+        ('"mean"', "0.6", "text in quotes"),
+        ("why =", "wye =", "Unknown key 'wye'"),
+        ("run =", "# run =", "There is no run"),
+        ("[experiment]", "", "Unknown key 'target'"),
+        ("seed = 3", 'why = "late"', "belongs above"),
+        ("2, 0.3", "2, 3", "p is 3"),
+        ("format = 1", "format = 9", "newer"),
+        ("0.05", "-1", "tolerance is -1"),
+    ],
+)
+def test_a_broken_lesson_gets_a_clear_error(old, new, words, tmp_path):
+    (tmp_path / "mine.toml").write_text(FORMAT_1.read_text().replace(old, new))
+    with pytest.raises(InputError, match=words) as refusal:
+        load_lesson(tmp_path / "mine.toml").worked()
+    assert "mine" in refusal.value.message
