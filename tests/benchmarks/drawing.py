@@ -55,11 +55,12 @@ def discrete():
 
 class _Typed:
     def pdf(self, x):
-        return math.exp(-x * x / 2) * (1 + math.sin(3 * x) ** 2)
+        return math.exp(-x * x / 2) * (1 + math.sin(3 * x) ** 2) if math.isfinite(x) else 0.0
 
 
 def _inverted(text, law):
-    polynomial = sampling.NumericalInversePolynomial(law, u_resolution=1e-10, random_state=RNG)
+    with np.errstate(invalid="ignore"):  # SciPy asks its own density for the value at infinity
+        polynomial = sampling.NumericalInversePolynomial(law, u_resolution=1e-10, random_state=RNG)
     few = N // 50
     ppf = [lambda: law.ppf(RNG.random(few))] if hasattr(law, "ppf") else []
     ours, theirs, *exact = medians(lab(text), lambda: polynomial.rvs(N), *ppf)

@@ -5,7 +5,10 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from engine.arrays import Flags, Floats, Integers
+from engine.methods.hopping import boundaries
 from engine.methods.steps import Step
 from engine.numerals import apart
 
@@ -103,11 +106,17 @@ class BlockFactory(Factory):
 
 
 class RunningFactory(Factory):
-    """A factory with too much state for that. Its bulk path is its loop without the narration."""
+    """A factory whose long draws have too much state for that. They take its loop without the narration."""
 
     @abstractmethod
     def run(self, tosses: Iterator[Toss]) -> Iterator[tuple[int, int]]:
         """Outputs and their flips, until the tosses end."""
+
+
+def hop_through(ends: Integers, ones: Flags, count: int) -> tuple[Integers, Integers, Integers]:
+    """From the end and the output of a draw at every start: the outputs, lengths and ends in stream order."""
+    marks = boundaries(ends, count)
+    return ones[marks[:-1]].astype(np.int64), np.diff(marks), marks[1:]
 
 
 def face(heads: bool) -> str:

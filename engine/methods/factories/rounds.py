@@ -1,7 +1,5 @@
 """Factories that repeat the same round until it decides."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from engine.methods.factories.factory import (
@@ -13,11 +11,10 @@ from engine.methods.factories.factory import (
     Narration,
     Node,
     Outputs,
-    RunningFactory,
-    Toss,
     Tosses,
     chance,
     face,
+    hop_through,
 )
 
 
@@ -114,11 +111,12 @@ class TwoCoins(BlockFactory):
         return first[rounds].astype(np.int64), np.diff(rounds, prepend=-1), 2 * rounds + 2
 
 
-class Halving(RunningFactory):
+class Halving(BlockFactory):
     """Return 1 on a fair chance, or 0 on heads, whichever comes first: 1/(1 + p)."""
 
     pseudocode = ("draw U; U < 1/2? return 1", "flip; heads? return 0", "start again")
     returned_last = ()
+    flips_per_idle_position = 0.5
     diagram = Diagram(
         {
             "u": Node("U < ½?", "uniform", 0, 0),
@@ -142,14 +140,12 @@ class Halving(RunningFactory):
             if heads:
                 return 0
 
-    def run(self, tosses: Iterator[Toss]) -> Iterator[tuple[int, int]]:
-        flips = 0
-        for _, u in tosses:
-            if u < 0.5:
-                yield 1, flips
-                flips = 0
-            elif next(tosses)[0]:
-                yield 0, flips + 1
-                flips = 0
-            else:
-                flips += 1
+    def read(self, tosses: Tosses, count: int) -> Outputs:
+        size, lucky = len(tosses.u), tosses.u < 0.5
+        decides = lucky | np.append(tosses.heads[0][1:], False)
+        ends = np.where(decides, np.arange(2, size + 2) - lucky, size + 1)
+        for parity in (0, 1):  # a round that decides nothing hands on to the one two positions later
+            backwards = ends[parity::2][::-1]
+            backwards[:] = np.minimum.accumulate(backwards)
+        x, lengths, ends = hop_through(ends, (ends - np.arange(size)) & 1 == 1, count)
+        return x, lengths // 2, ends

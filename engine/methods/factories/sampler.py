@@ -16,6 +16,9 @@ from engine.methods.factories.factory import BlockFactory, Coins, Factory, Runni
 from engine.numerals import counted
 from engine.uniforms.stream import UniformStream
 
+_SHORT_DRAWS_FROM = 0.2
+"""Reading from every start costs the square of a draw's length, so a rarer coin is quicker by the loop."""
+
 
 class FactorySampler(Sampler):
     """A flip takes one uniform and is heads if U < p."""
@@ -62,23 +65,26 @@ class FactorySampler(Sampler):
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         size = int(min(BLOCK, 32 + count * (self.expected_uniforms or 30))) * 2
-        if isinstance(self.factory, BlockFactory):
-            return self._read(self.factory, stream, count, size)
-        if isinstance(self.factory, RunningFactory):
-            return self._run(self.factory, stream, count, size // 2)
-        return super().bulk(stream, count)
+        if not isinstance(self.factory, RunningFactory):
+            return self._read(stream, count, size) or super().bulk(stream, count)
+        quick = self._read(stream, count, size) if self.target.chances[0] >= _SHORT_DRAWS_FROM else None
+        return quick or self._run(self.factory, stream, count, size // 2)
 
-    def _read(self, factory: BlockFactory, stream: UniformStream, count: int, size: int) -> Batch:
-        idle = 0
-        while True:
+    def _read(self, stream: UniformStream, count: int, size: int) -> Batch | None:
+        """None where the factory cannot read the next draw off a block."""
+        factory, idle = self.factory, 0
+        while isinstance(factory, BlockFactory):
             u = stream.peek(max(size, factory.shortest_block))
             x, flips, ends = factory.read(Tosses(tuple(u < p for p in self.target.chances), u), count)
             if len(x):
                 stream.advance(int(ends[-1]))
                 flips[0] += round(idle * factory.flips_per_idle_position)
                 return Batch(x, flips.view)
-            stream.discard(len(u) if factory.flips_per_idle_position and len(u) == size else 0)
+            if not factory.flips_per_idle_position:
+                break
+            stream.discard(len(u) if len(u) == size else 0)
             idle += size
+        return None
 
     def _run(self, factory: RunningFactory, stream: UniformStream, count: int, size: int) -> Batch:
         made: list[tuple[int, int]] = []

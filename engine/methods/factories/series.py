@@ -3,23 +3,31 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from engine.methods.factories.factory import (
     Auxiliary,
+    BlockFactory,
     Coins,
     Diagram,
     Flipped,
     Moved,
     Narration,
     Node,
+    Outputs,
     RunningFactory,
     Toss,
+    Tosses,
     chance,
     face,
+    hop_through,
 )
 from engine.numerals import brief
 
+_ROUNDS_AT_ONCE = 64
 
-class FractionalPower(RunningFactory):
+
+class FractionalPower(BlockFactory, RunningFactory):
     """p^a for 0 < a < 1, from the power series of 1 − p^a in 1 − p (Mendo, 2019)."""
 
     pseudocode = ("for i = 1, 2, …:", "  flip; heads? return 1", "  draw U; U < a/i? return 0")
@@ -51,6 +59,19 @@ class FractionalPower(RunningFactory):
                 return 0
             i += 1
 
+    def read(self, tosses: Tosses, count: int) -> Outputs:
+        size = len(tosses.u)
+        ends, at = np.full(size, size + 1), np.arange(size)
+        for i in range(1, _ROUNDS_AT_ONCE):
+            heads = tosses.heads[0][at]
+            decided = heads | (tosses.u.take(at + 1, mode="clip") < self._a / i)
+            ends[at - 2 * (i - 1)] = np.where(decided, at + 2 - heads, size + 1)
+            at = at.compress(~decided & (at + 2 < size)) + 2
+            if not len(at):
+                break
+        x, lengths, ends = hop_through(ends, (ends - np.arange(size)) & 1 == 1, count)
+        return x, (lengths + 1) // 2, ends
+
     def run(self, tosses: Iterator[Toss]) -> Iterator[tuple[int, int]]:
         a, i = self._a, 1
         for heads, _ in tosses:
@@ -64,7 +85,7 @@ class FractionalPower(RunningFactory):
                 i += 1
 
 
-class AlternatingSeries(RunningFactory):
+class AlternatingSeries(BlockFactory):
     """e^−p: random partial sums close in on U from both sides (Łatuszyński et al., 2011)."""
 
     pseudocode = (
@@ -74,6 +95,7 @@ class AlternatingSeries(RunningFactory):
         "  return 1 if U ≤ lo, 0 if U ≥ hi",
     )
     picture = "bounds"
+    shortest_block = 64  # the bounds meet, in doubles, within twenty flips
     diagram = Diagram(
         {
             "u": Node("draw U", "uniform", 0, 0.5),
@@ -123,18 +145,22 @@ class AlternatingSeries(RunningFactory):
             if outcome != "flip":
                 return int(outcome)
 
-    def run(self, tosses: Iterator[Toss]) -> Iterator[tuple[int, int]]:
-        for _, u in tosses:
-            lo, hi, w = 0.0, 1.0, 1.0
-            for n, (heads, _) in enumerate(tosses, 1):
-                w = w / n if heads else 0.0
-                if n % 2:
-                    lo = hi - w
-                else:
-                    hi = lo + w
-                if u <= lo or u >= hi:
-                    yield u <= lo, n
-                    break
+    def read(self, tosses: Tosses, count: int) -> Outputs:
+        """While every flip is heads, all starts share one pair of bounds. Tails closes them on the older."""
+        size = len(tosses.u)
+        ends, ones, starts = np.full(size, size + 1), np.zeros(size, bool), np.arange(size)
+        lo, hi, w, n = 0.0, 1.0, 1.0, 0
+        while len(starts := starts[: starts.searchsorted(size - n - 1)]):
+            n += 1
+            w /= n
+            older, lo, hi = (hi, hi - w, hi) if n % 2 else (lo, lo, lo + w)
+            u, heads = tosses.u[starts], tosses.heads[0][starts + n]
+            ones[starts] = (u <= lo) | (~heads & (u <= older))
+            goes_on = heads & (lo < u) & (u < hi)
+            ends[starts] = np.where(goes_on, size + 1, starts + n + 1)
+            starts = starts.compress(goes_on)
+        x, lengths, ends = hop_through(ends, ones, count)
+        return x, lengths - 1, ends
 
 
 class RandomWalk(RunningFactory):

@@ -18,15 +18,16 @@ class ThresholdLookup:
 
     def __init__(self, thresholds: Floats) -> None:
         self._thresholds = thresholds
-        self._cells = 2 ** int(np.clip(np.log2(len(thresholds)) + 7, 12, 18))
+        self._cells = 2 ** int(np.clip(np.log2(len(thresholds)) + 8, 14, 18))
         edges = np.arange(self._cells + 1) / self._cells
         first = thresholds.searchsorted(edges[:-1], side="right")
         shared = thresholds.searchsorted(edges[1:], side="left") != first
         self._guide = np.where(shared, -1, first).astype(np.int16 if len(thresholds) < 2**15 else np.int32)
 
     def __call__(self, u: Floats) -> Integers:
-        found = self._guide.take((u * self._cells).astype(np.intp), mode="wrap")
-        shared = np.flatnonzero(found < 0)
+        # Doubles convert to 32-bit integers several at a time, and to 64-bit ones singly.
+        found = self._guide.take((u * self._cells).astype(np.int32), mode="wrap")
+        shared = (found < 0).nonzero()[0]
         found[shared] = self._thresholds.searchsorted(u[shared], side="right")
         return found.astype(np.int64)
 
@@ -55,7 +56,7 @@ class KeyLookup:
             keys = self._between_knots(u, keys)
         elif self._knots[0]:
             keys += self._knots[0]
-        if self._unlisted and len(u) and u.min() < self._unlisted:
+        if self._unlisted and u.min(initial=1) < self._unlisted:
             keys[u < self._unlisted] = self._law.key_of(u[u < self._unlisted])
         return keys
 
