@@ -1,5 +1,6 @@
 """Variate Lab's entry point: reads the arguments, then opens the window or runs a command."""
 
+import gc
 import io
 import os
 import sys
@@ -54,6 +55,7 @@ def _run(words: Sequence[str]) -> int:
 def main(words: Sequence[str] | None = None) -> int:
     # The matrices here are tiny; a pool of BLAS threads only slows the start and fights the window.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # imports and large tables make many objects and few cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -15,9 +15,10 @@ from gui.dialogs.crash import report_errors_in
 from gui.settings import Settings
 from gui.widgets.rail import icon
 from gui.window import MainWindow
+from gui.worker import engine_is_busy
 
 _NO_DISPLAY = "to open the window on. Without one, sample, report, figure and check still work: see --help."
-_SWITCH_SECONDS, _COLLECT_MS = 0.001, 500
+_SWITCH_SECONDS, _COLLECT_MS, _TOO_MANY_TO_WALK = 0.001, 500, 30_000
 
 
 def _instead_of_aborting(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
@@ -33,6 +34,8 @@ def _instead_of_aborting(kind: QtMsgType, _: QMessageLogContext, message: str) -
 def _collect_garbage() -> None:
     """Left to itself, Python would collect on any thread, and could destroy a Qt object on the engine's."""
     counts, thresholds = gc.get_count(), (700, 10, 10)
+    if counts[0] > _TOO_MANY_TO_WALK and engine_is_busy():
+        return  # a large file is being read: most of this will be gone when it is done
     if counts[0] > thresholds[0]:
         gc.collect(max(age for age in range(3) if counts[age] > thresholds[age]))
 

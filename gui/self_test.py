@@ -18,7 +18,7 @@ from gui.panels.catalogue import FIRST, TITLES
 from gui.panels.method import MethodPanel
 from gui.settings import Settings
 from gui.window import MainWindow
-from gui.worker import Worker
+from gui.worker import engine_is_busy
 from gui.workspace import Workspace
 from resources import FOLDER
 
@@ -29,7 +29,7 @@ def wait_until_quiet(window: MainWindow) -> None:
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
         QApplication.processEvents()
-        if not window.load().panel.pending and not any(worker.job for worker in window.findChildren(Worker)):
+        if not window.load().panel.pending and not engine_is_busy():
             return
         if time.monotonic() > deadline:
             raise TimeoutError("The window is still busy.")

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal, Slot
+from PySide6.QtWidgets import QApplication
 
 from engine.cancellation import Cancelled, cancellable, checkpoint
 from engine.errors import InputError
@@ -122,6 +123,12 @@ class Worker(QObject):
     @Slot(object)
     def _receive(self, delivery: Callable[[], None]) -> None:
         delivery()
+
+
+def engine_is_busy() -> bool:
+    return any(
+        worker.job for window in QApplication.topLevelWidgets() for worker in window.findChildren(Worker)
+    )
 
 
 def shut_down_workers(owner: QObject) -> None:

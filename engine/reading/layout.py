@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
 from engine.errors import InputError
 from engine.limits import MAX_TABLE_ROWS
@@ -160,11 +160,14 @@ def _squared(headings: list[str], body: list[Row], total: Row | None, unit: str)
                 "commas, separate the columns with semicolons."
             )
     width = max(width, len(headings))
-    padded = [
-        cells + [""] * (width - len(cells))
-        for cells in (headings, total.cells if total else [], *(row.cells for row in body))
+    names, sums, *lines = (
+        cells if len(cells) == width else cells + [""] * (width - len(cells))
+        for cells in chain((headings, total.cells if total else []), (row.cells for row in body))
+    )
+    kept = [i for i in range(width) if any(cells[i] for cells in lines) or names_weights(names[i])]
+    if len(kept) < width:
+        names, sums, *lines = ([cells[i] for i in kept] for cells in (names, sums, *lines))
+    rows = [
+        row if cells is row.cells else Row(row.number, cells) for row, cells in zip(body, lines, strict=True)
     ]
-    kept = [i for i in range(width) if any(cells[i] for cells in padded[2:]) or names_weights(padded[0][i])]
-    names, sums, *lines = padded if len(kept) == width else ([cells[i] for i in kept] for cells in padded)
-    rows = [Row(row.number, cells) for row, cells in zip(body, lines, strict=True)]
-    return Layout(names, rows, Row(total.number, sums) if total else None, unit)
+    return Layout(list(names), rows, Row(total.number, sums) if total else None, unit)

@@ -49,7 +49,7 @@ def to_number(cell: str, mark: str = ".") -> Fraction | None:
 
 
 def is_number(cell: str) -> bool:
-    return to_number(cell) is not None or to_number(cell, ",") is not None
+    return bool(_PLAIN.fullmatch(cell)) or to_number(cell) is not None or to_number(cell, ",") is not None
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> str:

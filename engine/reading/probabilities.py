@@ -189,7 +189,7 @@ def _weights(layout: Layout, at: int, separator: str | None) -> list[Fraction]:
             raise InputError(
                 f"The weight in {place} is missing{f' ({cell})' if cell else ''}. Fill it in, with 0 if need be."
             )
-        if weight is None or weight < 0:
+        if weight is None or weight.numerator < 0:
             raise InputError(
                 f"The weight in {place} is {cell[:40]!r}, but it must "
                 "be a number, not negative, written like the others."
