@@ -48,6 +48,14 @@ def _run(words: Sequence[str]) -> int:
     except InputError as error:
         tell(f"variatelab: {error}")
         return BAD_INPUT
+    except ImportError as error:
+        if not any(qt in f"{error.name} {error.path}" for qt in ("PySide6", "shiboken6")):
+            raise
+        tell(
+            f"variatelab: Qt could not be loaded ({error}). Install what is missing: see docs/installing.md. "
+            "Without Qt, sample, report, code and check still work."
+        )
+        return BAD_INPUT
     sys.stdout.flush()
     return status
 

@@ -1,6 +1,5 @@
 """The real window under Xvfb at 1366×768: start, frames, stalls, cancelling and memory."""
 
-import contextlib
 import itertools
 import os
 import statistics
@@ -10,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from resources.packaging.screen import own_screen
 from tests.benchmarks.timing import ROUNDS, heading, row, within
 
 ROOT = Path(__file__).parents[2]
@@ -51,29 +51,9 @@ else:
     from pathlib import Path
     from engine.files.export import CsvOptions, export_csv
     export_csv(panel.prepared.setup, n, Path(os.devnull), CsvOptions())
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-window.close()
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, flush=True)
+os._exit(0)  # closing would leave this panel as the one to open next
 """
-
-
-@contextlib.contextmanager
-def own_screen():
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(
-            ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-        ) as server,
-    ):
-        os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
-        os.environ["VARIATELAB_SETTINGS"] = os.devnull
-        server.stdout.close()
-        try:
-            yield Path(folder)
-        finally:
-            server.terminate()
 
 
 def opened():
@@ -246,7 +226,10 @@ def memory():
 
 def run(names):
     heading("work", "peer", "result", "aim", "")
-    with own_screen() as folder:
+    with own_screen() as screen, tempfile.TemporaryDirectory() as folder:
+        if "DISPLAY" not in screen:
+            sys.exit("These benchmarks need Xvfb.")
+        os.environ.update(screen, VARIATELAB_SETTINGS=str(Path(folder, "settings.json")))
         for part in (start, memory):
             if not names or part.__name__ in names:
                 part()
@@ -257,6 +240,6 @@ def run(names):
             if not names or "frames" in names:
                 frames(window)
             if not names or "stalls" in names:
-                stalls(window, folder)
+                stalls(window, Path(folder))
             window.close()
             QApplication.instance().shutdown()

@@ -1,0 +1,67 @@
+"""PyInstaller's recipe. bundle.py runs it, and supplies the icon."""
+
+import re
+import sys
+from pathlib import Path
+
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+from PyInstaller.utils.hooks import collect_data_files
+
+RESOURCES = Path(globals()["SPECPATH"]).parent
+WORK = Path(globals()["workpath"]).parent
+
+# Of SciPy, only the special functions are used; they import linalg.
+UNUSED_SCIPY = (
+    "cluster constants datasets differentiate fft fftpack integrate interpolate io ndimage odr optimize "
+    "signal sparse spatial stats"
+)
+UNUSED_QT = "Concurrent DBus Designer Help Network PrintSupport Qml Quick QuickWidgets Sql UiTools Xml"
+UNUSED_OTHERS = (
+    "ssl _ssl _hashlib tkinter sqlite3 curses readline pandas PIL mpmath matplotlib pytest _pytest hypothesis mypy "
+    "setuptools pkg_resources rich pygments openpyxl defusedxml pyqtgraph.examples pyqtgraph.opengl resources.packaging"
+)
+UNUSED_FILES = re.compile(
+    r"[/\\](translations|egldeviceintegrations|generic|networkinformation|tls|platformthemes[/\\]libqgtk3\.so)\b"
+    r"|imageformats[/\\](lib)?q(?!svg|ico)|platforms[/\\]libq(eglfs|linuxfb|minimal|vkkhr|vnc)"
+    r"|Qt6?(Network|EglFS|Qml|Quick|Pdf|VirtualKeyboard)|virtualkeyboard|opengl32sw"
+    # What only those needed: GTK's helpers, and Kerberos.
+    r"|^lib(atk|cairo|gdk|gtk|pango|pixman|harfbuzz|graphite|fribidi|thai|datrie|jpeg|gio|gmodule|gobject|mount"
+    r"|blkid|selinux|gbm|Xrender|k5|krb5|gssapi|keyutils|com_err)",
+    re.IGNORECASE,
+)
+
+analysis = Analysis(
+    [str(RESOURCES.parent / "main.py")],
+    datas=[
+        *(
+            (str(file), str(file.parent.relative_to(RESOURCES.parent)))
+            for file in RESOURCES.rglob("*.*")
+            if not {"packaging", "__pycache__"} & set(file.relative_to(RESOURCES).parts)
+        ),
+        *(file for package in ("ziamath", "ziafont", "latex2mathml") for file in collect_data_files(package)),
+    ],
+    hiddenimports=["ziamath.fonts", "ziafont.fonts"],
+    excludes=[
+        *(f"scipy.{name}" for name in UNUSED_SCIPY.split()),
+        *(f"PySide6.Qt{name}" for name in UNUSED_QT.split()),
+        *UNUSED_OTHERS.split(),
+    ],
+)
+parts = [part for part in (*analysis.binaries, *analysis.datas) if not UNUSED_FILES.search(part[0])]
+system = [
+    source
+    for _, source, kind in parts
+    if kind == "BINARY" and not source.startswith((sys.prefix, sys.base_prefix + "/lib/libpython"))
+]
+(WORK / "system-libraries.txt").write_text("\n".join(system), "utf-8")
+program = EXE(
+    PYZ(analysis.pure),
+    analysis.scripts,
+    exclude_binaries=True,
+    name="variatelab",
+    icon=None if sys.platform == "linux" else str(WORK / "variatelab.png"),
+    hide_console="hide-early" if sys.platform == "win32" else None,
+    upx=False,
+)
+COLLECT(program, parts, name="variatelab", upx=False)
