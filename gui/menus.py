@@ -128,9 +128,10 @@ class Menus:
         for menu in self._menus:
             keyed = [action for action in menu.actions() if not action.shortcut().isEmpty()]
             entries = [
-                f"**{action.shortcut().toString(native)}** {action.text().rstrip('…')}" for action in keyed
+                f"| **{action.shortcut().toString(native)}** | {action.text().rstrip('…')} |"
+                for action in keyed
             ]
-            pages += [f"# {menu.title().replace('&', '')}", "  ·  ".join(entries)] if entries else []
+            pages += [f"# {menu.title().replace('&', '')}", "\n".join(entries)] if entries else []
         anywhere = (
             "**Tab** moves between controls, and the arrow keys work the one that has the focus. "
             "On the stage, **Up** and **Down** move U, or c."

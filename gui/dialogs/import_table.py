@@ -1,5 +1,6 @@
 """Shows what was read from a file or a paste, and lets the user choose the columns."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -82,11 +83,13 @@ class ImportDialog(Dialog):
         self.use.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:
+        words = error.message
         if isinstance(error, ColumnChoiceError):
             self._offer(error.columns)
+            words = re.sub(r", as in table_file\(.*", " above.", words)
         self.preview.cells.replace([])
         restyle(self.message, "kind", "refusal")
-        self.message.say(error.message)
+        self.message.say(words)
 
     def _use(self) -> None:
         self.accept()

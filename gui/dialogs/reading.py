@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from gui import theme
 from gui.dialogs.dialog import Dialog
 from gui.widgets.basics import Label, button, column, framed
 from gui.widgets.prose import Prose, prepare_prose
@@ -19,6 +20,12 @@ class ReadingDialog(Dialog):
             ems=(46, 44),
         )
         Worker(self).start(
-            "Typesetting", lambda _: prepare_prose(text), lambda _: self.prose.show_text(text), unexpected
+            "Typesetting", lambda _: prepare_prose(text), lambda _: self._show(text), unexpected
         )
         self.show()
+
+    def _show(self, text: str) -> None:
+        """A short page gets a short window, which covers less of the stage."""
+        self.prose.show_text(text)
+        spare = self.prose.viewport().height() - self.prose.document().size().height() - theme.em()
+        self.resize(self.width(), self.height() - max(int(spare), 0))

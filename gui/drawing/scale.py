@@ -33,6 +33,7 @@ class Scale:
         if not hi > lo or length < 10:
             return []
         finest = math.floor(math.log10(8 / pixels))
+        crowded: list[tuple[float, str]] = []
         for step in (m * 10.0**power for power in range(finest, finest + 4) for m in (1, 2, 5)):
             if (self.names and step < 1) or step * pixels < 12:
                 continue
@@ -40,7 +41,8 @@ class Scale:
             digits = min(15, 2 + int(math.log10(max(abs(lo), abs(hi), step) / step)))
             ticks = [(place, self._name(place, digits)) for place in places.tolist()]
             if all(room(name) * (1 if self.names else 1.5) <= step * pixels for _, name in ticks):
-                return ticks
+                return ticks if len(ticks) > 1 else crowded or ticks  # one tick gives no scale
+            crowded = ticks if all(room(name) <= step * pixels for _, name in ticks) else []
         return []
 
     def _name(self, place: float, digits: int) -> str:

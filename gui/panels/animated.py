@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from textwrap import shorten
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent
@@ -76,7 +77,8 @@ class AnimatedPanel(Panel[Ready]):
 
     def lay_out(self, form: tuple[Part, ...], side: tuple[Part, ...], tools: tuple[Part, ...] = ()) -> None:
         self.stale = Label(kind="warning", wrap=True)
-        self._about_run = framed(column(heading("Algorithm"), self.pseudocode, *side))
+        self.subject = Label(kind="subject", wrap=True)
+        self._about_run = framed(column(self.subject, heading("Algorithm"), self.pseudocode, *side))
         self.side = SideColumn(column(self.stale, self._about_run, STRETCH), _SIDE_WIDTH)
         self.stale.hide()
         self.centre = column(
@@ -103,6 +105,7 @@ class AnimatedPanel(Panel[Ready]):
         self.set_up_switch.setVisible(narrow)
         self.form.setVisible(not narrow or form_wanted)
         self.side.setVisible(not narrow or not form_wanted)
+        self.subject.setVisible(narrow)
         self.sentence.setFixedHeight(theme.em(3.1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -175,6 +178,7 @@ class AnimatedPanel(Panel[Ready]):
 
     def show_prepared(self, prepared: Ready) -> None:
         self.pseudocode.show_lines(prepared.pseudocode, prepared.typical_steps)
+        self.subject.setText(shorten(self.subject_of(prepared.setup), 80, placeholder="…"))
         names, chosen = list(prepared.plots), self.tab
         if names != [self.tabs.tabText(i) for i in range(self.tabs.count())]:
             self.tabs.blockSignals(True)
@@ -189,6 +193,11 @@ class AnimatedPanel(Panel[Ready]):
         self._about_run.show()
         self.player.start(prepared.run, prepared.first)
         self.show_tab()
+
+    def subject_of(self, setup: Setup) -> str:
+        """What is being drawn, for when the form is out of sight."""
+        proposal = setup.experiment.proposal
+        return setup.experiment.target[:200] + (f" from {proposal[:200]}" if proposal else "")
 
     def _enable_transport(self, enabled: bool) -> None:
         self.transport.setEnabled(True)
@@ -212,6 +221,8 @@ class AnimatedPanel(Panel[Ready]):
         self.prepared = None
         self.stale.say("")
         self._about_run.hide()
+        self.set_up_switch.setChecked(True)  # the form is where the way out is
+        self._arrange()
 
     @property
     def tab(self) -> str:

@@ -159,7 +159,7 @@ class CheckPanel(Panel[Checked]):
     def show_prepared(self, prepared: Checked) -> None:
         verdicts = prepared.verdicts
         self.law.show_formula(prepared.law, prepared.target.convention)
-        self.convention.say(f"X: {prepared.target.convention}")
+        self.convention.say(f"Each draw: {prepared.target.convention}")
         names = [Path(verdict.file).name for verdict in verdicts]
         if len(set(names)) < len(names):  # a folder a student, each with the same file in it
             names = [str(Path(*Path(verdict.file).parts[-2:])) for verdict in verdicts]

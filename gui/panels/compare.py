@@ -200,7 +200,7 @@ class ComparePanel(Panel[Race]):
             )
 
     def _show_sweep(self, sweep: CostSweep) -> None:
-        self.plot_view.show_scene(CostSweepPlot(sweep, "cost a draw, in its own unit"))
+        self.plot_view.show_scene(CostSweepPlot(sweep, "cost a draw"))
 
     def export(self) -> None:
         assert self.prepared

@@ -82,6 +82,11 @@ class FactoriesPanel(MethodPanel):
             if drawn:  # the same seed brings back the same draws, now beside their theory
                 self.when_ready(partial(self.player.add, drawn))
 
+    def subject_of(self, setup: Setup) -> str:
+        return (
+            f"{setup.target.family}, with p hidden" if self.hide_p.isChecked() else super().subject_of(setup)
+        )
+
     def plotter(self) -> Callable[[Setup, Stage], dict[str, Scene]]:
         return partial(_plots, self.hide_p.isChecked())
 

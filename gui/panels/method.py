@@ -165,7 +165,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         self.method.offer([(method.title, method.name) for method in prepared.methods], setup.sampler.name)
         self.generator.show_picked_seed(setup.experiment.seed)
         self.law.show_formula(prepared.law, setup.target.convention)
-        self.convention.say(f"X: {setup.target.convention}")
+        self.convention.say(f"Each draw: {setup.target.convention}")
         self.stage_view.allow_dragging(prepared.stage.probed)
         self.player.rehearse = prepared.stage.rehearse
         super().show_prepared(prepared)

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 
 from engine.analysis.fit import p_text
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.generator_run import GeneratorRun, GeneratorSnapshot
 from engine.lessons.proofs import GENERATOR_PROOF, proof_named
 from engine.lessons.quantities import filled
@@ -22,6 +22,7 @@ from gui.widgets.basics import Label, button, heading, restyle
 from gui.worker import Job
 
 TRIPLES = "Triples"
+_FINE_CELLS_FROM = 200_000
 _MARKS = {True: ("✓", "good"), False: ("✗", "bad"), None: ("·", "muted")}
 
 
@@ -104,6 +105,9 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
 
         return work
 
+    def subject_of(self, setup: Setup) -> str:
+        return setup.generator.text
+
     def show_prepared(self, prepared: StagedGenerator) -> None:
         self.generator.show_picked_seed(prepared.setup.experiment.seed)
         super().show_prepared(prepared)
@@ -136,8 +140,9 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
         scope = f"the first {snapshot.tested:,} of " * (snapshot.tested < snapshot.n) + counted(
             snapshot.n, "uniform"
         )
+        more = " More uniforms make finer cells, and may show a finer flaw." * (snapshot.n < _FINE_CELLS_FROM)
         self.tested.say(
-            f"Chi-square on equal cells, from {scope}{': ' * bool(p_values)}{'; '.join(p_values)}."
+            f"Chi-square on equal cells, from {scope}{': ' * bool(p_values)}{'; '.join(p_values)}.{more}"
         )
 
     def show_tab(self) -> None:

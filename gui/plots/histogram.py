@@ -130,9 +130,10 @@ class Histogram(Scene):
             for spike, mass, count in zip(self._axis.spikes, self._spikes, snapshot.spikes, strict=True):
                 seen = f", seen {count / snapshot.n:.3f}" if snapshot.n else ""
                 words = f"P(X = {brief(spike)}) = {brief(mass, 3)}{seen}"
+                top = canvas.y[1] - 0.6 * canvas.em / canvas.per_y  # a lone label keeps above the curves
                 canvas.text(
                     spike,
-                    mass * self._spike_scale,
+                    top if len(self._spikes) == 1 else mass * self._spike_scale,
                     words,
                     "theory",
                     RIGHT if spike < np.mean(canvas.x) else (1, 0.5),

@@ -48,7 +48,8 @@ class EstimatePlot(Scene):
     def __init__(self, target: CoinTarget, sweep: EstimateSweep | None = None) -> None:
         self._p = np.linspace(*target.p_range, 200)
         self._f, self._sweep = target.f(self._p), sweep
-        self.x, self.y = Scale("p", padded(self._p, 0.02)), from_zero("share of ones", 1.2 * self._f.max())
+        top = max(self._f.max(), (sweep.estimates + 2 * sweep.errors).max() if sweep else 0)
+        self.x, self.y = Scale("p", padded(self._p, 0.02)), from_zero("share of ones", 1.1 * top)
         self.legend = (
             Key("line", "theory", "f(p)"),
             Key("dot", "sample", f"{SWEEP_DRAWS:,} outputs, ±2 standard errors"),

@@ -29,6 +29,7 @@ class _BranchPlot:
 
 
 class CompositionStage(Stage):
+    result_gap = -0.45  # astride the axis, since the cards come down close to it
     legend = (
         U_KEY,
         Key("band", "muted", "weights, and the branches' laws"),

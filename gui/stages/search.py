@@ -50,8 +50,14 @@ class SliceStage(Stage):
             # At the top of the slice, where the path of U is least likely to hide it.
             y = max(high[i] - 0.8 * canvas.em / canvas.per_y, (low[i] + high[i]) / 2)
             digits = 3 if room > 3.2 * canvas.em else 2
+            across = 0.77 if room > 6.5 * canvas.em else 0.5  # clear of the drop, where there is room
             canvas.text(
-                (left[i] + right[i]) / 2, y, brief(high[i] - low[i], digits), "paper", size=0.88, room=room
+                between(left[i], right[i], across),
+                y,
+                brief(high[i] - low[i], digits),
+                "paper",
+                size=0.88,
+                room=room,
             )
 
 

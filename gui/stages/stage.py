@@ -19,6 +19,9 @@ class Stage(Scene):
     probed = False
     """U is on the vertical axis, where the student can drag it."""
 
+    result_gap = 0.4
+    """How far above the axis the result's tag stands, in ems."""
+
     concealed = False
     """A lesson is asking for a prediction, which no label should give away."""
 
@@ -65,7 +68,7 @@ class Stage(Scene):
             canvas.ball(x, y, "sample")
         if y <= floor:
             beyond = " →" if x >= canvas.x[1] else ""
-            canvas.text(x, floor, returned.live[:30] + beyond, "sample", ABOVE, gap=0.4, tag=True)
+            canvas.text(x, floor, returned.live[:30] + beyond, "sample", ABOVE, gap=self.result_gap, tag=True)
 
 
 def bar_sides(centres: np.ndarray, width: float, filled: float = 0.8) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Paragraphs with **bold**, # headings, $inline$ and $$displayed$$ mathematics. All else stays text."""
+"""Paragraphs with **bold**, # headings, | tables |, $inline$ and $$displayed$$ mathematics. All else is text."""
 
 import math
 import re
@@ -58,6 +58,10 @@ class Prose(QTextBrowser):
         words = re.sub(
             r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL
         )
+        if all(line.startswith("|") for line in block.splitlines()):
+            cell = f'<td style="font-size:{theme.em(1.08)}px; padding:2px {theme.em(1.5)}px 2px 0">'
+            rows = (line.strip("| ").replace("|", f"</td>{cell}") for line in words.splitlines())
+            return f"<table>{''.join(f'<tr>{cell}{cells}</td></tr>' for cells in rows)}</table>"
         return f'<p{centred} style="{style}">{words}</p>'
 
     def _image(self, found: re.Match[str], number: int) -> str:

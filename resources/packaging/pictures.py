@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
 
 from engine.lessons.library import built_in_lessons
 from gui import theme
@@ -14,6 +15,7 @@ from gui.application import start_qt
 from gui.drawing.scene import Frame
 from gui.panels.animated import AnimatedPanel
 from gui.panels.panel import Panel
+from gui.panels.uniforms import UniformsPanel
 from gui.self_test import wait_until_quiet
 from gui.settings import Settings
 from gui.window import MainWindow
@@ -30,7 +32,7 @@ STILLS = {
     "composition": ("Two normals: one peak or two?", 3000, 3, "Histogram"),
     "factories": ("exp(−p)", 2000, 3, None),
     "continuous": ("Change of variables: X²", 3000, 3, "Histogram"),
-    "uniforms": ("RANDU", 10_000, 1, "Triples"),
+    "uniforms": ("RANDU", 100_000, 3, "Triples"),
 }
 
 
@@ -64,6 +66,7 @@ class Studio:
 
     def still(self, name: str) -> None:
         wait_until_quiet(self.window)
+        QTest.qWait(300)  # for the progress bar to go
         self.shot().save(PICTURES / f"{name}.png", optimize=True)
 
 
@@ -73,6 +76,8 @@ def _panels(studio: Studio) -> None:
         assert isinstance(panel, AnimatedPanel)
         if tab:
             panel.choose_tab(tab)
+        if isinstance(panel, UniformsPanel):
+            panel.planes_button.click()
         studio.add(panel, draws)
         for _ in range(steps):
             studio.step(panel)

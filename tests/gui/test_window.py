@@ -128,7 +128,7 @@ def test_an_unexpected_error_is_shown_and_the_app_lives_on(lab, monkeypatch):
 def test_help_and_shortcuts(lab):
     for key, modifier, words in (
         (Qt.Key.Key_F1, Qt.KeyboardModifier.NoModifier, "Checking homework"),
-        (Qt.Key.Key_Slash, CONTROL, "Ctrl+E Export CSV"),
+        (Qt.Key.Key_Slash, CONTROL, "Export CSV"),
     ):
         lab.window.activateWindow()
         lab.settle()
