@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QCloseEvent,
     QDragEnterEvent,
@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QAbstractSlider,
     QComboBox,
     QLayout,
+    QLineEdit,
     QMainWindow,
     QScrollArea,
     QTabBar,
@@ -39,7 +40,8 @@ if TYPE_CHECKING:
     from gui.menus import Menus
     from gui.workspace import Workspace
 
-_SMALLEST = 900, 500
+_SMALLEST = 900, 480
+_WINDOW_FRAME = QSize(0, 40)  # a title bar must not push the transport off the screen
 _ROOM_FOR_RAIL_AND_LESSON = 112
 
 
@@ -57,9 +59,10 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setMinimumSize(*_SMALLEST)
         self.menuBar().addMenu("&File")  # holds the bar's place
-        room = self.screen().availableGeometry()
-        self.resize(min(max(settings.width, 1), room.width()), min(max(settings.height, 1), room.height()))
-        if settings.maximized:
+        room = self.screen().availableGeometry().size() - _WINDOW_FRAME
+        wanted = QSize(*(min(max(length, 1), 100_000) for length in (settings.width, settings.height)))
+        self.resize(wanted.boundedTo(room))
+        if settings.maximized or wanted.height() > room.height():
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self._loader = QTimer(self, singleShot=True)
         self._loader.timeout.connect(self.load)
@@ -135,7 +138,7 @@ class MainWindow(QMainWindow):
         stops = [
             widget
             for widget in _in_reading_order(self.centralWidget())
-            if widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+            if widget.focusPolicy() & Qt.FocusPolicy.TabFocus or widget is self.focusWidget()
         ]
         for first, second in pairwise(stops):
             self.setTabOrder(first, second)
@@ -144,8 +147,18 @@ class MainWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste) and (text := QGuiApplication.clipboard().text()):
             self.load().take(text)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._enter()
         else:
             super().keyPressEvent(event)
+
+    def _enter(self) -> None:
+        """Enter presses a button. In a panel's field it ends the typing, so that Space plays again."""
+        focus, panel = self.focusWidget(), self.load().panel
+        if isinstance(focus, QAbstractButton):
+            focus.click()
+        elif isinstance(focus, QLineEdit) and panel.isAncestorOf(focus) and not _in_table(focus):
+            panel.setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -169,6 +182,11 @@ class MainWindow(QMainWindow):
         self.settings.dark, self.settings.presentation = theme.current().dark, theme.current().presentation
         self.settings.save()
         event.accept()
+
+
+def _in_table(editor: QWidget) -> bool:
+    viewport = editor.parentWidget()
+    return viewport is not None and isinstance(viewport.parentWidget(), QAbstractItemView)
 
 
 def _in_reading_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:

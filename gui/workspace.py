@@ -71,6 +71,7 @@ class Workspace(QWidget):
         self.lesson.closed.connect(self.close_lesson)
         self.lesson.finished.connect(self._next_lesson)
         self.lesson.predicting.connect(self._conceal)
+        self.lesson.running.connect(lambda: self.panel.setFocus())  # the page says to press keys there
 
     @property
     def panel(self) -> Panel:
@@ -160,6 +161,7 @@ class Workspace(QWidget):
         self._lesson_frame.show()
         self.show_panel(name, opened.lesson.experiment)
         self.lesson.show_lesson(opened, has_next=bool(later))
+        self.lesson.answer.entry.setFocus()
 
     def _announce(self, title: str) -> None:
         if title:

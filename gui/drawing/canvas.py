@@ -43,7 +43,7 @@ class Canvas:
         self.painter.setClipRect(self.box.adjusted(0, -2, 2, 1))
 
     def unclip(self) -> None:
-        self.painter.setClipping(False)
+        self.painter.setClipRect(self.bounds)
 
     @np.errstate(all="ignore")
     def px(self, x: ArrayLike) -> Floats:

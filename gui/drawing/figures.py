@@ -63,5 +63,10 @@ def save_figure(views: Sequence[SceneView], path: Path) -> None:
         document.setPageSize(QPageSize(QSizeF(size) / _DOTS_PER_INCH, QPageSize.Unit.Inch, "", exact))
         document.setPageMargins(QMarginsF())
         _paint(views, document)
+    content = bytes(buffer.data().data())
+    if suffix == ".svg":  # the viewer may lack Inter, and a wider stand-in would spill out of the tags
+        content = content.replace(
+            b'font-family="Inter"', b'font-family="Inter, Helvetica, Arial, sans-serif"'
+        )
     with replacing(path) as file:
-        file.write(buffer.data().data())
+        file.write(content)

@@ -35,6 +35,7 @@ class _Layer(pg.GraphicsObject):
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.save()
         try:
+            painter.setClipRect(self._area)  # Qt's SVG writer keeps the last clip until it is given another
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._painting(painter)
         finally:

@@ -35,7 +35,6 @@ class FormulaStage(Stage):
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         worked = frame.latest(Evaluated)
         x, y = self.axis.span[int(self.corner[0])], 0.1 if self.corner[1] else 1.1
-        canvas.formula(x, y, worked.latex if worked and not frame.hurried else self.latex, self.corner)
         reached = (
             between(canvas.x[0], self.place(canvas, worked.x), frame.progress(worked))
             if worked
@@ -43,6 +42,7 @@ class FormulaStage(Stage):
         )
         self.paint_uniform(canvas, frame, reached, ball=not frame.returned)
         self.paint_drop(canvas, frame, reached, worked.u if worked else 0)
+        canvas.formula(x, y, worked.latex if worked and not frame.hurried else self.latex, self.corner)
 
 
 class DirectStage(FormulaStage, SliceStage):

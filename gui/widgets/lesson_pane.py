@@ -18,6 +18,7 @@ _WIDTH = 24.5
 
 class LessonPane(QFrame):
     predicting = Signal(bool)
+    running = Signal()
     closed = Signal()
     finished = Signal()
 
@@ -98,6 +99,8 @@ class LessonPane(QFrame):
     def _next(self) -> None:
         if self.tabs.currentIndex() < len(_PAGES) - 1:
             self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
+            if _PAGES[self.tabs.currentIndex()] == "Run":
+                self.running.emit()
         else:
             (self.finished if self._has_next else self.closed).emit()
 

@@ -121,7 +121,7 @@ def main() -> None:
         os.environ.update(screen, VARIATELAB_SETTINGS=str(Path(folder, "settings.json")))
         application = start_qt(theme.Theme())
         window = MainWindow(Settings())
-        window.show()
+        window.showNormal()
         window.resize(1366, 768)
         for record in (_animation, _panels, _lesson):
             record(Studio(window))

@@ -64,7 +64,8 @@ def opened():
 
     start_qt(theme.Theme())
     window = MainWindow(Settings())
-    window.show()
+    window.showNormal()
+    window.resize(1366, 768)
     return window
 
 

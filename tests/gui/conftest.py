@@ -19,6 +19,7 @@ class Lab:
 
     def __init__(self, qtbot, settings=None):
         self.qtbot, self.window = qtbot, MainWindow(settings or Settings())
+        self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.resize(1366, 768)
         self.window.show()
         self.window.activateWindow()

@@ -14,6 +14,7 @@ from gui.forms.numbers import number_text
 from gui.panels.catalogue import TITLES
 from gui.settings import Settings, settings_path
 from gui.widgets.basics import SideColumn
+from gui.window import MainWindow
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -35,6 +36,35 @@ def test_the_keyboard_runs_everything(lab):
     panel.slices.setFocus()
     lab.key(Qt.Key.Key_Space)
     assert (panel.slices.isChecked(), panel.player.playing) == (True, False)
+
+
+def test_tab_starts_in_the_form_and_enter_leaves_a_field(lab):
+    lab.key(Qt.Key.Key_5, CONTROL)
+    lab.key(Qt.Key.Key_Tab)
+    assert lab.window.focusWidget() is lab.panel.example_choice
+    lab.panel.target.field_named("rate").entry.setFocus()
+    lab.key(Qt.Key.Key_Return)
+    lab.key(Qt.Key.Key_H)
+    assert lab.panel.drawn == 100
+
+
+def test_a_window_as_tall_as_the_screen_leaves_room_for_its_title_bar(lab):
+    room = lab.window.screen().availableGeometry()
+    window = MainWindow(Settings(height=room.height()))
+    assert window.isMaximized()
+    assert window.height() < room.height()
+    window.deleteLater()
+
+
+def test_presentation_mode_names_the_target_but_not_a_hidden_p(lab):
+    theme.apply(theme.Theme(presentation=True))
+    panel = lab.open("factories", Experiment("fair_coin(0.3)"))
+    assert panel.form.isHidden()
+    assert panel.subject.isVisible()
+    assert panel.subject.text() == "fair_coin(0.3)"
+    lab.click(panel.set_up_switch)
+    lab.click(panel.hide_p)
+    assert panel.subject.text() == "fair_coin, with p hidden"
 
 
 @pytest.mark.parametrize("name", TITLES)
