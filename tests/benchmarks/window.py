@@ -39,7 +39,7 @@ gui.window.MainWindow.load = watched
 main.main([])
 """
 PEAK = """
-import os, resource, sys
+import os, re, sys
 from tests.benchmarks.window import opened, spin
 window, n = opened(), int(float(sys.argv[2]))
 panel = window.load().show_panel("continuous")
@@ -51,7 +51,8 @@ else:
     from pathlib import Path
     from engine.files.export import CsvOptions, export_csv
     export_csv(panel.prepared.setup, n, Path(os.devnull), CsvOptions())
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, flush=True)
+# Not ru_maxrss, which starts from the size of the parent process.
+print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6, flush=True)
 os._exit(0)  # closing would leave this panel as the one to open next
 """
 

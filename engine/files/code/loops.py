@@ -3,6 +3,7 @@
 from engine.distributions.base import Distribution
 from engine.distributions.built.mixture import DensityMixture
 from engine.distributions.discrete.law import Discrete
+from engine.distributions.discrete.named import Geometric
 from engine.errors import InputError
 from engine.files.code import laws
 from engine.files.code.draft import Draft, number
@@ -62,8 +63,7 @@ def _counting(draft: Draft, sampler: Sampler) -> str | None:
         case direct.Scaled():
             return f"{number(sampler.target.first)} + int({number(sampler.target.size)} * uniform())"
         case direct.Logarithm():
-            steps = f"int(ceil(log({draft.positive_uniform}) / {number(sampler.target.log_q)}))"
-            return f"# The divisor is log(1 - p).\nreturn max({steps}, 1){'' if sampler.target.first else ' - 1'}"
+            return _by_logarithm(draft, sampler.target)
         case trials.FixedTrials():
             return (
                 f"x = 0\nfor i in range({sampler.target.n}):\n"
@@ -88,6 +88,14 @@ def _counting(draft: Draft, sampler: Sampler) -> str | None:
                         return x
                     x += 1"""
     return None
+
+
+def _by_logarithm(draft: Draft, law: Geometric) -> str:
+    whole, less = draft.either("int", ""), "" if law.first else " - 1"
+    if draft.on_paper or law.q < 1e-3:  # at a tie, the last digit of the divisor decides the draw
+        steps = f"{whole}(ceil(log({draft.positive_uniform}) / {number(law.log_q)}))"
+        return f"# The divisor is log(1 - p).\nreturn max({steps}, 1){less}"
+    return f"{whole}(ceil(log({draft.positive_uniform}) / log1p(-{number(law.p)}))){less}"
 
 
 def _inverted(draft: Draft, law: Distribution, stem: str) -> str:

@@ -100,6 +100,13 @@ def test_only_the_window_and_figure_load_qt():
     )
 
 
+def test_a_missing_qt_library_gets_one_message():
+    script = "import sys, main; sys.modules['PySide6.QtWidgets'] = None; sys.exit(main.main([]))"
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+    assert "Qt could not be loaded" in done.stderr
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 @pytest.mark.parametrize("display", [{}, {"QT_QPA_PLATFORM": "no-such-platform"}])
 def test_with_no_display_the_app_says_so(display):

@@ -26,6 +26,8 @@ AWKWARD = [
     Experiment("poisson(1e7)"),
     Experiment('negbinomial(3, 0.4, counts="failures")', "trials"),
     Experiment('geometric(0.2, counts="failures")', "direct"),
+    Experiment("geometric(1)", "direct"),
+    Experiment("geometric(1e-9)", "direct"),
     Experiment("discrete_uniform(-5, 3)", "binary"),
     Experiment("gamma(2, scale=3)"),
     Experiment("normal(-2, 3)"),
@@ -53,6 +55,7 @@ STREAMS = [
     Experiment("table([1, 2, 3], [0.1, 0.2, 0.7])", uniforms=(0, 0.1, 0.3, 0.29)),
     Experiment("binomial(2, 0.3)", "recursive", uniforms=(0.49, 0.91, 0.48)),
     Experiment("geometric(0.2)", uniforms=(0.2, 0.36, 0.488)),
+    Experiment("geometric(0.2)", "direct", uniforms=(0, 0.8, 0.64)),
     Experiment("normal(0, 1)", uniforms=(0, 0.5)),
 ]
 HOSTILE_LABELS = r"""table(["=1+1", "\"); quit(1); (\"", "'''\\", "é # {x}", "np.inf"], [1, 1, 1, 1, 1])"""
