@@ -16,6 +16,10 @@ from engine.uniforms.stream import UniformStream
 BLOCK = 32_768
 """Uniforms to work on at once: few enough to stay in the processor's cache."""
 
+# Once glibc has freed a chunk this large, it keeps smaller ones for reuse. Otherwise it may hand each
+# block's arrays back to the system, and fault their pages in again for the next block.
+np.empty(32 * BLOCK)
+
 Panel = Literal["inverse", "continuous", "rejection", "composition", "factories"]
 
 

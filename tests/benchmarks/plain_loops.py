@@ -57,10 +57,10 @@ def reciprocal(uniform):
             return 0
 
 
-def power(uniform):
+def power(uniform, p=0.3):
     i = 1
     while True:
-        if uniform() < 0.3:
+        if uniform() < p:
             return 1
         if uniform() < 0.5 / i:
             return 0
@@ -113,6 +113,7 @@ OTHERS = [
     ('polynomial(0.3, "3p(1-p)")', "factory", bernstein),
     ("reciprocal(0.3)", "factory", reciprocal),
     ("power(0.3, 0.5)", "factory", power),
+    ("power(0.1, 0.5)", "factory", lambda uniform: power(uniform, 0.1)),
     ("exp_minus(0.3)", "factory", exp_minus),
     ("two_coin(0.3, 0.6, 2, 1)", "factory", two_coin),
     ("linear(0.3, 2, 0.4)", "factory", linear),
