@@ -24,7 +24,10 @@ KEYS = (*_TEXT_KEYS, "c", "seed", "uniforms", "n")
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     try:
-        data = tomllib.loads(decode(read_bytes(path))[0].replace("\r\n", "\n").replace("\r", "\n"))
+        text, code_page = decode(read_bytes(path))
+        if code_page not in (None, "cp1252"):  # a few words are too little to tell the others apart
+            raise InputError("Its text is not UTF-8 and could be misread. Save it again as UTF-8.")
+        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         reason = (
             error.message

@@ -104,7 +104,8 @@ class _Columns:
         left = [i for i in range(len(self._cells)) if i not in given and not self._is_cumulative(i)]
         if len(left) + len(given) < 2:
             raise InputError(
-                "There is no column of weights: a cumulative column will not do. Give each value's own probability."
+                "There is no column of weights: an empty or cumulative one will not do. "
+                "Give each value's own probability."
             )
         if not isinstance(weight_at, int):
             weight_at = self._weights_among(left)

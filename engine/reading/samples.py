@@ -26,6 +26,8 @@ Cell = tuple[int, str]
 
 _LOOKED_AT = 200
 _TRUTH = {"true": 1.0, "false": 0.0}
+_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|<?na>?|n/a|null|none|#n/a|#[\w/]+[!?]", re.IGNORECASE)
+"""What R, Python or a spreadsheet writes for a draw that went wrong."""
 _PRINTED = re.compile(r"\A\s*(\[|c\(|array\()|^\s*\[1\]", re.MULTILINE)
 _PRINTING = re.compile(r"^ *\[\d+\](?= +\S)|np\.\w+\(|\b(?:array|c)\(|dtype=\w+|[\[\](),]", re.MULTILINE)
 
@@ -92,6 +94,7 @@ class _Reader:
         if not self._codes and self._is_pandas_heading(head[start:]):
             start += 1
         before, body = head[:start], head[start:]
+        self._note_passed_over(before)
         width = max(len(row.cells) for row in body)
         headings = next((row.cells for row in before[::-1][:1] if len(row.cells) in (width, width - 1)), [])
         headings = [""] * (width - len(headings)) + headings
@@ -108,16 +111,34 @@ class _Reader:
         at = self._choose(headings, body) if column is None else find_column(column, headings)
         if width > 1:
             self._notes.append(f"Read column {column_names(headings)[at]}.")
-        return self._convert(self._column(rows, at, headings))
+        above = before[-1] if before else body[0]
+        return self._convert(self._column(self._noting_gaps(rows, above.number), at, headings))
+
+    def _note_passed_over(self, before: list[Row]) -> None:
+        """One row above the draws is their heading. Any more may be spoilt draws."""
+        lines = {row.number: " ".join(row.cells).strip() for row in before}
+        if len(lines) > 1 or any(re.search(r"\d[.,]\d", line) for line in lines.values()):
+            listed = ", ".join(f"row {number} ({line[:30]})" for number, line in list(lines.items())[-3:])
+            self._notes.append(f"The draws start below {listed}.")
+
+    def _noting_gaps(self, rows: Iterator[Row], previous: int) -> Iterator[Row]:
+        """In a single column, pandas writes NaN as a blank row."""
+        for row in rows:
+            yield row
+            if row.number > previous + 1:
+                self._notes.append(f"Rows with no draw were passed over, the first being row {previous + 1}.")
+                yield from rows
+            previous = row.number
 
     def _holds_data(self, row: Row) -> bool:
         """A title such as `Exercise 3` has a number in it, but more words than the rows below."""
         filled = [cell for cell in row.cells if cell]
+        spaced = self._sheet.separator in (" ", ALIGNED)
+        if all(map(_FAILED.fullmatch, filled[:1] if spaced else filled)):
+            return True
         if self._codes:
             return any(map(self._is_datum, filled))
-        return self._is_datum(filled[0]) or (
-            self._sheet.separator not in (" ", ALIGNED) and any(map(self._is_datum, filled))
-        )
+        return any(map(self._is_datum, filled[:1] if spaced else filled))
 
     @staticmethod
     def _is_pandas_heading(rows: list[Row]) -> bool:

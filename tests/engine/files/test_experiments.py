@@ -62,3 +62,10 @@ def test_a_faulty_file_says_what_is_wrong(text, words, tmp_path):
     (tmp_path / "e.toml").write_text(text)
     with pytest.raises(InputError, match=words):
         load_experiment(tmp_path / "e.toml")
+
+
+def test_a_code_page_that_could_be_mistaken_is_refused(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_bytes('title = "Монета"\ntarget = "bernoulli(0.5)"\n'.encode("cp1251"))
+    with pytest.raises(InputError, match="Save it again as UTF-8"):
+        load_experiment(path)

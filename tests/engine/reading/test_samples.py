@@ -39,6 +39,30 @@ def test_labels_are_matched_and_a_stranger_is_kept():
     assert (found.x.tolist(), found.stranger) == ([1, 0, -1], "blu")
 
 
+def test_a_missing_first_label_is_a_stranger():
+    found = read_sample("colour\nNA\nblue\n", labels=("blue", "red"))
+    assert (found.x.tolist(), found.stranger) == ([-1, 0], "NA")
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("x\nabout 3\n1\n2\n", "row 2 (about 3)"),
+        ("0.5x\n1\n2\n", "row 1 (0.5x)"),
+        ('x\n""\n1\n2\n', "being row 2"),
+        ('x\n1\n""\n\n2\n', "being row 3"),
+    ],
+)
+def test_a_row_that_may_have_been_a_draw_is_not_dropped_silently(source, words):
+    found = read_sample(source)
+    assert found.x.tolist() == [1, 2]
+    assert [words in note for note in found.notes] == [True]
+
+
+def test_a_heading_alone_needs_no_note():
+    assert read_sample("x1\n1\n2\n\n").notes == ()
+
+
 def test_a_column_can_be_chosen_by_name_or_number():
     source = "first,second\n5,0.5\n7,0.25\n"
     with pytest.raises(InputError, match="first or second"):
@@ -51,6 +75,12 @@ def test_a_column_can_be_chosen_by_name_or_number():
     [
         ("x\n1\nNA\n3\n", "row 3 is missing"),
         ("x\n1\nInf\n", "row 3"),
+        ("x\nNaN\n1\n2\n", "row 2 is missing"),
+        ("-Inf\n1\n2\n", "row 1 is '-Inf'"),
+        ("x\n#DIV/0!\n1\n2\n", "row 2 is '#DIV/0!'"),
+        ("u,x\nNA,NA\n0.5,1\n0.25,2\n", "row 2 is missing"),
+        ("[1] NaN 0.5 0.7\n[4] 0.1 0.2\n", "row 1 is missing"),
+        ("[nan, 0.5, 0.7]", "row 1 is missing"),
         ("x\n1\n2\noops\n", "row 4"),
         ("words only\n", "no draws"),
     ],
