@@ -7,7 +7,7 @@ from itertools import chain, islice
 from engine.errors import InputError
 from engine.limits import MAX_TABLE_ROWS
 from engine.reading.headings import counts_rows, names_cumulative, names_total, names_values, names_weights
-from engine.reading.numbers import is_missing, is_number, to_number
+from engine.reading.numbers import is_failed, is_missing, is_number, to_number
 from engine.reading.sheets import Row, Sheet
 
 _SPARE_ROWS = 50
@@ -34,6 +34,10 @@ def _is_aside(row: Row) -> bool:
     """A title, a comment or a footnote."""
     filled = _filled(row)
     return filled[0].startswith("# ") or (len(filled) == 1 and not is_number(filled[0]))
+
+
+def _is_spoilt_number(cell: str) -> bool:
+    return is_missing(cell) or is_failed(cell) or bool(re.match(r"[-+]?\d*[.,]\d", cell))
 
 
 def _is_heading(row: Row) -> bool:
@@ -96,7 +100,7 @@ def _heading_index(rows: list[Row]) -> int | None:
     wordy = [
         i
         for i, row in enumerate(rows[:first_data])
-        if not _is_aside(row) and not any(map(is_missing, _filled(row)))
+        if not _is_aside(row) and not any(map(_is_spoilt_number, _filled(row)))
     ]
     return wordy[-1] if wordy else None
 
@@ -127,6 +131,8 @@ def find_layout(sheet: Sheet) -> Layout:
             "Not part of the table: "
             f"{', '.join(f'{unit} {row.number} ({_filled(row)[0][:30]})' for row in ignored[:5])}."
         )
+    if at and not _is_heading(rows[at]) and not _is_aside(rows[at - 1]):
+        layout.notes.append(f"The headings are from {unit} {rows[at].number} ({_filled(rows[at])[0][:30]}).")
     return layout
 
 

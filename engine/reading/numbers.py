@@ -9,6 +9,7 @@ from fractions import Fraction
 from engine.errors import InputError
 
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "?", "-", "–", "—", "."}
+_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|<?na>?|n/a|null|none|#n/a|#[\w/]+[!?]", re.IGNORECASE)
 _TIDY = str.maketrans({"−": "-", "–": "-", "⁄": "/", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _DIGITS = r"(?:[0-9]+|[0-9]{1,3}(?:[ '][0-9]{3})+)"
 _GROUPED = r"[1-9][0-9]{0,2}(?:G[0-9]{3})+|[1-9][0-9]?(?:G[0-9]{2})+G[0-9]{3}"
@@ -22,6 +23,11 @@ _PLAIN = re.compile(r"-?[0-9]{1,300}(\.[0-9]{1,300})?")
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_failed(cell: str) -> bool:
+    """What R, Python or a spreadsheet writes for a calculation that went wrong."""
+    return bool(_FAILED.fullmatch(cell))
 
 
 def to_number(cell: str, mark: str = ".") -> Fraction | None:

@@ -19,15 +19,13 @@ from engine.reading.headings import (
     is_index,
     names_values,
 )
-from engine.reading.numbers import decimal_mark, is_missing, is_number, to_number
+from engine.reading.numbers import decimal_mark, is_failed, is_missing, is_number, to_number
 from engine.reading.sheets import ALIGNED, Row, Sheet, read_file, text_sheet
 
 Cell = tuple[int, str]
 
 _LOOKED_AT = 200
 _TRUTH = {"true": 1.0, "false": 0.0}
-_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|<?na>?|n/a|null|none|#n/a|#[\w/]+[!?]", re.IGNORECASE)
-"""What R, Python or a spreadsheet writes for a draw that went wrong."""
 _PRINTED = re.compile(r"\A\s*(\[|c\(|array\()|^\s*\[1\]", re.MULTILINE)
 _PRINTING = re.compile(r"^ *\[\d+\](?= +\S)|np\.\w+\(|\b(?:array|c)\(|dtype=\w+|[\[\](),]", re.MULTILINE)
 
@@ -134,7 +132,7 @@ class _Reader:
         """A title such as `Exercise 3` has a number in it, but more words than the rows below."""
         filled = [cell for cell in row.cells if cell]
         spaced = self._sheet.separator in (" ", ALIGNED)
-        if all(map(_FAILED.fullmatch, filled[:1] if spaced else filled)):
+        if all(map(is_failed, filled[:1] if spaced else filled)):
             return True
         if self._codes:
             return any(map(self._is_datum, filled))

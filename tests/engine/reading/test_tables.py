@@ -131,6 +131,9 @@ def test_workbooks(suffix, write, tmp_path):
         ("x,p\n1,0.2\n2,NA\n4,0.3\n", "row 3 is missing"),
         ("x,p\n1,0.2\n,0.5\n4,0.3\n", "row 3 is missing"),
         ("x,p\n1,0.2\n2,o.5\n4,0.3\n", "row 3 is 'o.5'"),
+        ("red,#DIV/0!\nblue,3\ngreen,4\n", "row 1 is '#DIV/0!'"),
+        ("red,inf\nblue,3\ngreen,4\n", "row 1 is 'inf'"),
+        ("red,0.2x\nblue,0.3\ngreen,0.4\n", "row 1 is '0.2x'"),
         ("x,p\n1,0.2\n2,-0.5\n4,0.3\n", "row 3"),
         ("x,p\n1,0.2\n2,0.5\nTotal,1\n", "Row 4 looks like a total"),
         ("x;n\n1;1,200\n2;3,400\n", "row 2.*decimal or a number of thousands"),
@@ -149,3 +152,7 @@ def test_an_ambiguous_table_lets_the_user_choose():
         read_table(source)
     assert refusal.value.columns == ["x", "before", "after"]
     assert law_of(source, weights="before") == LAW
+
+
+def test_a_second_row_of_words_is_named_when_taken_for_the_headings():
+    assert "The headings are from row 2 (red)." in read_table("dish,sold\nred,oops\nblue,3\ngreen,4\n").notes
