@@ -8,8 +8,9 @@ from fractions import Fraction
 
 from engine.errors import InputError
 
-_MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "?", "-", "–", "—", "."}
-_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|<?na>?|n/a|null|none|#n/a|#[\w/]+[!?]", re.IGNORECASE)
+_NO_VALUE = {"na", "n/a", "nan", "null", "none", "#n/a", "<na>"}
+_MISSING = _NO_VALUE | {"", "?", "-", "–", "—", "."}
+_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|#[\w/]+[!?]", re.IGNORECASE)
 _TIDY = str.maketrans({"−": "-", "–": "-", "⁄": "/", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _DIGITS = r"(?:[0-9]+|[0-9]{1,3}(?:[ '][0-9]{3})+)"
 _GROUPED = r"[1-9][0-9]{0,2}(?:G[0-9]{3})+|[1-9][0-9]?(?:G[0-9]{2})+G[0-9]{3}"
@@ -27,7 +28,7 @@ def is_missing(cell: str) -> bool:
 
 def is_failed(cell: str) -> bool:
     """What R, Python or a spreadsheet writes for a calculation that went wrong."""
-    return bool(_FAILED.fullmatch(cell))
+    return cell.lower() in _NO_VALUE or bool(_FAILED.fullmatch(cell))
 
 
 def to_number(cell: str, mark: str = ".") -> Fraction | None:

@@ -64,6 +64,7 @@ class _Reader:
         elif sheet.text and self._is_one_column(sheet):
             sheet = text_sheet(sheet.text, separator="\t")
         self._sheet = sheet
+        self._spaced = sheet.separator in (" ", ALIGNED)
 
     def _is_datum(self, cell: str) -> bool:
         return cell in self._codes if self._codes else is_number(cell) or cell.lower() in _TRUTH
@@ -101,7 +102,7 @@ class _Reader:
             for row in self._sheet.rows()
             if row.number >= body[0].number and not row.cells[0].startswith("# ")
         )
-        spaced = self._sheet.separator in (" ", ALIGNED) and width > 2 and not any(headings)
+        spaced = self._spaced and width > 2 and not any(headings)
         if column is None and (
             self._printed or spaced or (len(body) == 1 and not before) or (len(body) == 1 and width > 10)
         ):
@@ -131,12 +132,8 @@ class _Reader:
     def _holds_data(self, row: Row) -> bool:
         """A title such as `Exercise 3` has a number in it, but more words than the rows below."""
         filled = [cell for cell in row.cells if cell]
-        spaced = self._sheet.separator in (" ", ALIGNED)
-        if all(map(is_failed, filled[:1] if spaced else filled)):
-            return True
-        if self._codes:
-            return any(map(self._is_datum, filled))
-        return any(map(self._is_datum, filled[:1] if spaced else filled))
+        telling = filled[:1] if self._spaced else filled
+        return all(map(is_failed, telling)) or any(map(self._is_datum, filled if self._codes else telling))
 
     @staticmethod
     def _is_pandas_heading(rows: list[Row]) -> bool:
