@@ -9,3 +9,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Array = NDArray[Any]
+Texts = NDArray[Any]
+TEXT = np.dtypes.StringDType()
+"""The dtype of `Texts`: a million short cells take 16 MB."""

@@ -1,7 +1,5 @@
 """Columns as CSV bytes."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
 
@@ -51,9 +49,11 @@ def number_rows(columns: Sequence[Array], *, european: bool = False) -> bytes:
 
 def summary_csv(rows: Iterable[Sequence[object]]) -> bytes:
     """A small table of words and numbers."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [inert(c) if isinstance(c, str) else c for c in row] for row in rows
+    data = b"".join(
+        b",".join(
+            text_cell(c) if isinstance(c, str) and c else b"" if c is None else str(c).encode() for c in row
+        )
+        + b"\n"
+        for row in rows
     )
-    data = text.getvalue().encode(errors="replace")
     return data if data.isascii() else BYTE_ORDER_MARK + data

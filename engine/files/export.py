@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -62,12 +63,13 @@ def _proposal_blocks(setup: Setup, n: int) -> Iterator[Block]:
 def csv_chunks(setup: Setup, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:
     """The file's bytes, each piece with the number of draws finished so far."""
     separator = b";" if options.excel_eu else b","
-    labels = np.array([*map(text_cell, setup.target.labels or ()), b""], dtype=object)
+    labels = setup.target.labels or ()
+    label_cell = cache(lambda code: text_cell(labels[int(code)]) if code >= 0 else b"")
     blocks = _proposal_blocks(setup, n) if options.proposals else _draw_blocks(setup, n, options.details)
     for index, (done, columns) in enumerate(blocks):
-        if setup.target.labels:
+        if labels:
             cells = [
-                labels[np.nan_to_num(column, nan=-1).astype(int)]
+                [*map(label_cell, np.nan_to_num(column, nan=-1).tolist())]
                 if name in _LABELLED
                 else number_rows([column + 0], european=options.excel_eu).splitlines()
                 for name, column in columns.items()

@@ -1,6 +1,6 @@
 """Writes targets as text, and takes a target's text apart for a form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from engine.distributions.base import Distribution
@@ -39,7 +39,7 @@ def _written(value: Any) -> str:
             return quote(value.text)
         case str():
             return quote(value)
-        case list() | tuple():
+        case Sequence():
             return f"[{', '.join(map(_written, value))}]"
     return literal(value)
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from engine.errors import InputError
@@ -14,6 +15,24 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "mac_roman": "Mac Roman",
+    "cp850": "DOS Western",
+}
 _WINDOWS_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # Read as Windows-1252, other code pages give runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[a-z][³¹¿¾£¥œŸ�]|[³¹¾£¥ŒŸ�][a-z]")
@@ -21,9 +40,9 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[a-z][³¹¿¾£¥œŸ�]|[³¹¾£
 
 def require_size(size: int, what: str) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{what} is {size / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES // 10**6} MB. Use a smaller file."
-        )
+        close = size < MAX_FILE_BYTES + 10**6
+        found, limit = (f"{n:,} bytes" if close else f"{n / 1e6:,.0f} MB" for n in (size, MAX_FILE_BYTES))
+        raise InputError(f"{what} is {found}; the limit is {limit}. Use a smaller file.")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,33 +60,57 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+def decode(data: bytes, chosen: str | None = None, words: Sequence[str] = ()) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed. `words` that should occur in it guide the guess."""
+    encoding = (
+        _codec(chosen) if chosen else next((c for mark, c in _MARKS.items() if data.startswith(mark)), None)
+    )
     head = data[:2000]
     if not encoding and head.count(0) > len(head) / 5:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     guessed = None
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeError:
+        if chosen:
+            raise InputError(
+                f"The file is not valid {chosen}. Choose another encoding.", "encoding"
+            ) from None
         if encoding:
             raise InputError(
                 f"The file is marked as {encoding.upper()} but is not valid as such. Save it again as UTF-8."
             ) from None
-        guessed = _code_page(data[:100_000])
+        guessed = _code_page(data, words)
         text = data.decode(guessed, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if re.search(r"[\x00-\x08\x0e-\x19]", text[:100_000]):
         raise InputError("This is not a text file or a workbook. Save it as CSV, xlsx, xls or ods.")
-    return text, guessed
+    return text.replace("\0", "\ufffd"), guessed
 
 
-def _code_page(data: bytes) -> str:
+def _codec(name: str) -> str:
+    try:
+        "a".encode(name.strip())  # refuses unknown names, and codecs that are not for text
+    except (LookupError, ValueError):
+        raise InputError(
+            f"The encoding {name[:40]!r} is unknown. Use utf-8, or one of {', '.join(CODE_PAGES)}.",
+            "encoding",
+        ) from None
+    return name.strip()
+
+
+def _code_page(data: bytes, words: Sequence[str]) -> str:
+    start = max(0, next(re.finditer(rb"[\x80-\xff]", data)).start() - 100)
+    data = data[start : start + 100_000]
+    if accented := [word for word in words[:200] if not word.isascii()]:
+        readings = {page: data.decode(page, errors="replace") for page in CODE_PAGES}
+        found = {page: sum(word in text for word in accented) for page, text in readings.items()}
+        if any(found.values()):
+            return max(found, key=found.__getitem__)
     if not _NOT_WESTERN.search(data.decode("cp1252", errors="replace")):
         return "cp1252"
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", data))
-    best = from_bytes((words + b" ") * (1 + 200 // len(words)), cp_isolation=_WINDOWS_PAGES).best()
+    foreign = b" ".join(word for word in re.split(rb'[\s,;"]', data) if not word.isascii())
+    best = from_bytes((foreign + b" ") * (1 + 200 // len(foreign)), cp_isolation=_WINDOWS_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections import Counter
+from functools import lru_cache
 from itertools import pairwise
 
 from engine.errors import InputError
@@ -14,14 +16,29 @@ _CUMULATIVE = re.compile(r".*(cum|kum|cdf|running|≤|<=).*")
 _VALUE = re.compile(
     r"[xkyij]|x ?_?[ij]|var1|(values?|outcomes?|labels?|wert|valeur|valor|category|samples?|draws?)\b.*"
 )
-_INDEX = re.compile(r"|unnamed: ?0|index|row|id|no\.?|nr\.?|#|\.\.\.1|draw|i")
+_INDEX = re.compile(
+    r"|unnamed: ?0|index|row|id|no\.?|nr\.?|#|\.\.\.1|draw|i|idx|iter(ation)?|trial|run|rep|obs|sim"
+)
+_REMARK = re.compile(
+    r"(remarks?|notes?|comment\w*|descri\w*|bemerkung\w*|anmerkung\w*|kommentar\w*|remarques?)\b.*"
+)
+_FREQUENCY = re.compile(r".*(freq|frecu|haufig|effectif|occurrences).*")
+_COUNT = re.compile(r"n|f|counts?|anzahl|size|len|observed|tally|times")
+_SUMMARY = re.compile(
+    r"(?<![a-z])(mean|average|avg|median|mode|var|variance|sd|std|stdev|deviation|se|min|minimum|max|maximum|sum"
+    r"|total|count|length|size|qu|quartile|iqr|range|skew\w*|kurtosis|expected|theor\w+|estimate|seed|elapsed"
+    r"|mittel\w*|varianz|summe|anzahl|moyenne|media|promedio)(?![a-z0-9])|^n$|^[evs]\w{0,2}[(\[]x[)\]]"
+)
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale|sum|summe|suma|somme|gesamt|insgesamt|σ|∑|all)\b.{0,12}|[σ∑].{0,6}"
 )
 
 
+@lru_cache(maxsize=256)
 def _plain(heading: str) -> str:
-    letters = unicodedata.normalize("NFKD", heading.casefold())
+    if heading.isascii():
+        return heading[:200].lower().strip(" :")
+    letters = unicodedata.normalize("NFKD", heading[:200].casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip(" :")
 
 
@@ -39,6 +56,23 @@ def names_values(heading: str) -> bool:
 
 def names_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(_plain(cell)))
+
+
+def names_remarks(heading: str) -> bool:
+    return bool(_REMARK.fullmatch(_plain(heading)))
+
+
+def names_frequencies(heading: str) -> bool:
+    return bool(_FREQUENCY.fullmatch(_plain(heading)))
+
+
+def names_counts(heading: str) -> bool:
+    """Frequencies, perhaps; but draws are counts too."""
+    return bool(_COUNT.fullmatch(_plain(heading)))
+
+
+def names_summary(words: str) -> bool:
+    return bool(_SUMMARY.search(_plain(words).rstrip(" =")))
 
 
 def counts_rows(cells: list[str]) -> bool:
@@ -62,7 +96,8 @@ class ColumnChoiceError(InputError):
 
 def column_names(headings: list[str]) -> list[str]:
     """A column with no heading of its own goes by its number."""
-    return [name if name and headings.count(name) == 1 else str(i) for i, name in enumerate(headings, 1)]
+    times = Counter(headings)
+    return [name if name and times[name] == 1 else str(i) for i, name in enumerate(headings, 1)]
 
 
 def find_column(wanted: str, headings: list[str]) -> int:

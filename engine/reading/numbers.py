@@ -2,15 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from engine.errors import InputError
-
-_NO_VALUE = {"na", "n/a", "nan", "null", "none", "#n/a", "<na>"}
+_NO_VALUE = {"na", "n/a", "nan", "null", "none", "#n/a", "#nv", "<na>", "na_real_", "na_integer_"}
 _MISSING = _NO_VALUE | {"", "?", "-", "–", "—", "."}
-_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|#[\w/]+[!?]", re.IGNORECASE)
+_FAILED = re.compile(r"[-+−]?(nan|inf|infinity|∞)|#[\w/]+[!?]|err:\d+", re.IGNORECASE)
 _TIDY = str.maketrans({"−": "-", "–": "-", "⁄": "/", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _DIGITS = r"(?:[0-9]+|[0-9]{1,3}(?:[ '][0-9]{3})+)"
 _GROUPED = r"[1-9][0-9]{0,2}(?:G[0-9]{3})+|[1-9][0-9]?(?:G[0-9]{2})+G[0-9]{3}"
@@ -20,6 +17,12 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _PLAIN = re.compile(r"-?[0-9]{1,300}(\.[0-9]{1,300})?")
+_MONTH = "(?:jan|feb|mar|mär|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
+_DATE = re.compile(
+    rf"\d\d?[-. /]+{_MONTH}(?:[-. /]+\d{{2,4}})?|{_MONTH}[-. /]+\d{{1,4}}"
+    r"|(?:\d{4}-\d\d-\d\d|\d\d?([-./])\d\d?\1(?:\d\d){1,2})(?:[ T][\d:.]+)?",
+    re.IGNORECASE,
+)
 
 
 def is_missing(cell: str) -> bool:
@@ -35,7 +38,7 @@ def to_number(cell: str, mark: str = ".") -> Fraction | None:
     """With `mark` as the decimal mark. Takes percentages, fractions and thousands separators."""
     if mark == "." and _PLAIN.fullmatch(cell):
         return Fraction(Decimal(cell)) if "." in cell else Fraction(int(cell))
-    if len(cell) > 400:
+    if len(cell) > 400 or (len(cell) > 1 and cell[0].isalpha()):
         return None
     if len(cell) == 1 and unicodedata.decomposition(cell).startswith("<fraction>"):
         cell = unicodedata.normalize("NFKC", cell)
@@ -59,19 +62,6 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell)) or to_number(cell) is not None or to_number(cell, ",") is not None
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> str:
-    """The mark that one column uses, given its cells and their rows. 1,234 alone could be either."""
-    doubt = None
-    for row, cell in cells:
-        if "," in cell or "." in cell:
-            point, comma = to_number(cell), to_number(cell, ",")
-            if (point is None) != (comma is None):
-                return "." if comma is None else ","
-            if point != comma and ("," in cell or separator == ";"):
-                doubt = doubt or (row, cell)
-    if doubt:
-        raise InputError(
-            f"In row {doubt[0]}, {doubt[1]} could be a decimal or a number of thousands. Write it without a thousands "
-            "separator, or with another number of decimals."
-        )
-    return "."
+def is_date(cell: str) -> bool:
+    """As a spreadsheet shows one: 2026-05-01, 01.05.2026, 1/5/2026, 05-Jan, 01. Mai or Jan-20."""
+    return bool(_DATE.fullmatch(cell))

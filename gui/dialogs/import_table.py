@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.formulas.tokens import quote
 from engine.language.writing import target_text
 from engine.numerals import counted, literal
+from engine.reading.decoding import CODE_PAGES
 from engine.reading.headings import ColumnChoiceError
 from engine.reading.probabilities import FoundTable, read_table
 from gui.dialogs.dialog import Dialog
@@ -25,6 +26,10 @@ from gui.worker import Job, Worker
 _PREVIEWED, _MOST_EDITED = 200, 500
 
 
+def _pointing_above(words: str) -> str:
+    return re.sub(r", as in table_file\(.*", " above.", words)
+
+
 class ImportDialog(Dialog):
     imported = Signal(str)
 
@@ -32,12 +37,18 @@ class ImportDialog(Dialog):
         super().__init__(parent, f"Import {source.name}" if isinstance(source, Path) else "Paste a table")
         self._source, self._text, self._worker = source, "", Worker(self)
         self.columns = ChoiceField("Column of values", "Values"), ChoiceField("Column of weights", "Weights")
-        for field in self.columns:
+        self.encoding = ChoiceField("Encoding of the file", "Encoding")
+        self.encoding.offer(
+            [("automatic", ""), *((f"{name} ({page})", page) for page, name in CODE_PAGES.items())], ""
+        )
+        self.encoding.hide()  # until the file turns out not to say
+        for field in (*self.columns, self.encoding):
             field.changed.connect(self._read)
         self.preview, self.message = TextTable("What was read"), Label(wrap=True)
         self.use = button("Use this table", self._use, "primary")
         self.lay_out(
             row(*self.columns, gap=14),
+            self.encoding,
             self.preview,
             self.message,
             Activity(self),
@@ -48,16 +59,14 @@ class ImportDialog(Dialog):
 
     def _read(self) -> None:
         source, (values, weights) = self._source, (field.value() or None for field in self.columns)
+        encoding = self.encoding.value() or None
 
         def work(_: Job) -> tuple[FoundTable, str, tuple[str, ...]]:
-            found = read_table(source, values, weights)
+            found = read_table(source, values, weights, encoding)
             law = FAMILIES["table"].create(values=found.values, weights=found.weights)
             if isinstance(source, Path) and len(found.values) > _MOST_EDITED:
-                return (
-                    found,
-                    f"table_file({', '.join(map(quote, (str(source.resolve()), *found.chosen)))})",
-                    law.notes,
-                )
+                arguments = (str(source.resolve()), *found.chosen, *filter(None, [encoding]))
+                return found, f"table_file({', '.join(map(quote, arguments))})", law.notes
             return found, target_text(law), law.notes
 
         self.use.setEnabled(False)
@@ -70,6 +79,8 @@ class ImportDialog(Dialog):
     def _show(self, read: tuple[FoundTable, str, tuple[str, ...]]) -> None:
         found, self._text, notes = read
         self._offer(found.columns)
+        if found.guessed:
+            self.encoding.show()
         values: Sequence[Fraction | str] = found.values[:_PREVIEWED]
         pairs = zip(values, found.weights, strict=False)
         rows = [
@@ -79,17 +90,16 @@ class ImportDialog(Dialog):
             rows, [f"{role} ({name})" for role, name in zip(("value", "weight"), found.chosen, strict=True)]
         )
         restyle(self.message, "kind", "muted")
-        self.message.say(" ".join((f"Read {counted(len(found.values), 'row')}.", *found.notes, *notes)))
+        told = map(_pointing_above, (*found.notes, *notes))
+        self.message.say(" ".join((f"Read {counted(len(found.values), 'row')}.", *told)))
         self.use.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:
-        words = error.message
         if isinstance(error, ColumnChoiceError):
             self._offer(error.columns)
-            words = re.sub(r", as in table_file\(.*", " above.", words)
         self.preview.cells.replace([])
         restyle(self.message, "kind", "refusal")
-        self.message.say(words)
+        self.message.say(_pointing_above(error.message))
 
     def _use(self) -> None:
         self.accept()

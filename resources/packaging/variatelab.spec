@@ -11,15 +11,12 @@ from PyInstaller.utils.hooks import collect_data_files
 RESOURCES = Path(globals()["SPECPATH"]).parent
 WORK = Path(globals()["workpath"]).parent
 
-# Of SciPy, only the special functions are used; they import linalg.
-UNUSED_SCIPY = (
-    "cluster constants datasets differentiate fft fftpack integrate interpolate io ndimage odr optimize "
-    "signal sparse spatial stats"
-)
+# Of SciPy, the special functions and the optimisers are used; they import linalg, sparse and spatial.
+UNUSED_SCIPY = "cluster datasets differentiate fftpack integrate io ndimage odr signal stats"
 UNUSED_QT = "Concurrent DBus Designer Help Network PrintSupport Qml Quick QuickWidgets Sql UiTools Xml"
 UNUSED_OTHERS = (
     "ssl _ssl _hashlib tkinter sqlite3 curses readline pandas PIL mpmath matplotlib pytest _pytest hypothesis mypy "
-    "setuptools pkg_resources rich pygments openpyxl defusedxml pyqtgraph.examples pyqtgraph.opengl resources.packaging"
+    "setuptools pkg_resources rich pygments pyqtgraph.examples pyqtgraph.opengl resources.packaging"
 )
 UNUSED_FILES = re.compile(
     r"[/\\](translations|egldeviceintegrations|generic|networkinformation|tls|platformthemes[/\\]libqgtk3\.so)\b"

@@ -1,10 +1,10 @@
-"""`./run bench [drawing|window|checking [PART ...]]` prints the tables of docs/performance.md and docs/checking.md."""
+"""`./run bench [drawing|reading|window|checking [PART ...]]` prints the tables in docs/."""
 
 import importlib
 import os
 import sys
 
-SUITES = ("drawing", "window", "checking")
+SUITES = ("drawing", "reading", "window", "checking")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if sys.argv[1:] and sys.argv[1] not in SUITES:

@@ -10,7 +10,7 @@ from engine.reading.samples import FoundSample
 from tests.benchmarks.timing import heading
 from tests.slips import CORRECT, WRONG
 
-SIZES, CORRECT_RUNS, WRONG_RUNS = (1000, 10_000), 3000, 200
+SIZES, CORRECT_RUNS, WRONG_RUNS = (1000, 10_000), 3000, 100
 
 
 def run(_):

@@ -96,3 +96,12 @@ def test_the_figure_is_saved_and_copied(lab, answer_with, tmp_path):
     assert saved.size() == QGuiApplication.clipboard().image().size()
     colours = [saved.pixelColor(x, saved.height() - 110) for x in range(saved.width())]
     assert sum(colour.blue() - colour.red() > 80 for colour in colours) > saved.width() / 2  # the histogram
+
+
+def test_a_guessed_code_page_can_be_changed_in_the_preview(lab, tmp_path):
+    (tmp_path / "t.csv").write_bytes("drink,p\nčaj,0.5\nmilk,0.5\n".encode("cp1250"))
+    drop(lab, tmp_path / "t.csv")
+    dialog = lab.dialog(ImportDialog)
+    assert dialog.encoding.isVisible()
+    lab.choose(dialog.encoding.choice, "Central European")
+    assert dialog.preview.cells.rows[0][0] == "čaj"

@@ -12,16 +12,17 @@ from engine.arrays import Array, Floats
 from engine.distributions.base import Branches, Distribution, Moments
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.discrete.law import MAX_LISTED, Discrete
-from engine.distributions.discrete.table import Table, check_weights, point, whole_weights
+from engine.distributions.discrete.table import Table, check_weights, point
 from engine.errors import InputError
 from engine.numerals import Real, brief, counted, latex_number
+from engine.numerics.numerators import Numerators
 
 
 class Blend:
     """Weighted sums over the parts that have any weight."""
 
     def __init__(self, weights: Sequence[Real], parts: Sequence[Distribution]) -> None:
-        whole, _ = whole_weights(weights)
+        whole = Numerators.of(weights).whole()
         total = sum(whole)
         self.parts = [part for part, weight in zip(parts, whole, strict=True) if weight]
         self.weights = [Fraction(weight, total) for weight in whole if weight]

@@ -74,6 +74,7 @@ FAMILIES = (
             Parameter("path", '"table.csv"', "path"),
             Parameter("values", '"x"', "text", optional=True),
             Parameter("weights", '"p"', "text", optional=True),
+            Parameter("encoding", '"cp1250"', "text", optional=True),
         ),
         table_file,
     ),

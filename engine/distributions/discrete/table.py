@@ -4,33 +4,46 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Array, Floats
-from engine.cancellation import checkpoint
 from engine.distributions.base import Moments
 from engine.distributions.discrete.law import Discrete
 from engine.errors import InputError
 from engine.limits import MAX_INTEGER, MAX_TABLE_ROWS
 from engine.numerals import Real, brief, counted, latex_number, literal
+from engine.numerics.numerators import Numerators
+from engine.reading.columns import NumberColumn
 
 _EXACT_ROWS = 10_000
-_SCALE = 2**1200  # past this common denominator, weights are rounded: far below a double's last digit
 
 
-def whole_weights(weights: Sequence[Real]) -> tuple[list[int], int]:
-    """The weights as numerators over one denominator, so that they can be summed exactly and quickly."""
-    ratios = [weight.as_integer_ratio() for weight in weights]
-    denominator = 1
-    for distinct in {below for _, below in ratios}:
-        denominator = math.lcm(denominator, distinct)
-        if denominator > _SCALE:
-            denominator = _SCALE
-            break
-    return [above * denominator // below for above, below in ratios], denominator
+def _numerators(weights: Sequence[Real]) -> Numerators:
+    return weights.numerators if isinstance(weights, NumberColumn) else Numerators.of(weights)
+
+
+def _floats(numbers: Sequence[Real]) -> Floats:
+    if isinstance(numbers, NumberColumn):
+        return numbers.floats
+    return np.fromiter(map(float, numbers), float, len(numbers))
+
+
+def _merged(values: Sequence[Any], weights: Numerators) -> tuple[tuple[str, ...] | None, Array, Numerators]:
+    """The labels if any, the distinct values, and the weight of each."""
+    labels = tuple(dict.fromkeys(values)) if isinstance(values[0], str) else None
+    if labels and len(labels) < len(values):
+        codes = {label: code for code, label in enumerate(labels)}
+        numbers = np.array([codes[label] for label in values])
+    else:
+        numbers = np.arange(len(labels)) if labels else _floats(values)
+    if (numbers[1:] > numbers[:-1]).all():
+        return labels, numbers, weights
+    order = np.argsort(numbers)
+    ordered = numbers[order]
+    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
+    return labels, ordered[starts], weights.merged(order, starts)
 
 
 def check_weights(weights: Sequence[Real], count: int, things: str) -> tuple[str, ...]:
@@ -42,15 +55,16 @@ def check_weights(weights: Sequence[Real], count: int, things: str) -> tuple[str
         )
     if not count:
         raise InputError(f"There are no {things}. Give at least one, with its weight.", "weights")
-    for position, weight in enumerate(weights):
-        if not 0 <= float(weight) < math.inf:
-            raise InputError(
-                f"Weight number {position + 1:,} is {literal(weight)}, but a weight cannot be negative or infinite.",
-                "weights",
-                str(position),
-            )
-    numerators, denominator = whole_weights(weights)
-    total = Fraction(sum(numerators), denominator)
+    rounded = _floats(weights)
+    for position in np.flatnonzero(~((rounded >= 0) & (rounded < math.inf))).tolist():
+        raise InputError(
+            f"Weight number {position + 1:,} is {literal(weights[position])}, but a weight cannot be negative or "
+            "infinite.",
+            "weights",
+            str(position),
+        )
+    numerators = _numerators(weights)
+    total = Fraction(numerators.total, numerators.denominator)
     if not total:
         raise InputError("All the weights are 0. At least one must be above 0.", "weights")
     if abs(total - 1) < 1e-15:
@@ -65,24 +79,19 @@ class Table(Discrete):
 
     def __init__(self, values: Sequence[Any], weights: Sequence[Real]) -> None:
         """Numbers are sorted and labels keep their order; repeats are merged. Nothing is checked here."""
-        merged: dict[Any, int] = {}
-        numerators, _ = whole_weights(weights)
-        labelled = isinstance(values[0], str)
-        for value, numerator in zip(values if labelled else map(float, values), numerators, strict=True):
-            merged[value] = merged.get(value, 0) + numerator
-        checkpoint()
-        rows = list(merged) if labelled else sorted(merged)
-        self._weights = [merged[row] for row in rows]
-        self._total = sum(self._weights)
-        self.labels = tuple(rows) if labelled else None
-        numbers = np.arange(len(rows)) if labelled else np.array(rows)
+        self.labels, numbers, self._weights = _merged(values, _numerators(weights))
         whole = (numbers == np.floor(numbers)).all() and np.abs(numbers).max() <= MAX_INTEGER
         self._values = numbers.astype(np.int64) if whole else numbers
-        self.first, self.last = 0, len(rows) - 1
-        self._masses = np.array([weight / self._total for weight in self._weights])
-        self._left = np.array([partial / self._total for partial in accumulate(self._weights)])
-        checkpoint()
-        self._right = np.append(np.cumsum(self._masses[:0:-1])[::-1], 0)
+        self.first, self.last = 0, len(numbers) - 1
+        self._left = self._weights.shares(running=True)
+
+    @cached_property
+    def _masses(self) -> Floats:
+        return self._weights.shares()
+
+    @cached_property
+    def _right(self) -> Floats:
+        return np.append(np.cumsum(self._masses[:0:-1])[::-1], 0)
 
     def _log_mass(self, key: Floats) -> Floats:
         return np.log(self._masses[key.astype(int)])
@@ -107,11 +116,15 @@ class Table(Discrete):
 
     @cached_property
     def exact_masses(self) -> Sequence[Fraction]:
-        return [Fraction(weight, self._total) for weight in self._weights] if self.size <= _EXACT_ROWS else ()
+        return (
+            [Fraction(weight, self._weights.total) for weight in self._weights.whole()]
+            if self.size <= _EXACT_ROWS
+            else ()
+        )
 
     @property
     def lowest(self) -> int:
-        return int(np.argmax(self._masses > 0))
+        return int(np.argmax(self._left > 0))
 
     @property
     def mean_key(self) -> float:
@@ -126,11 +139,16 @@ def table(values: Sequence[Any], weights: Sequence[Real]) -> Table:
     if len(values) > MAX_TABLE_ROWS:
         raise InputError(f"The table has {len(values):,} rows; the limit is {MAX_TABLE_ROWS:,}.", "values")
     notes = check_weights(weights, len(values), "values")
-    if any(isinstance(value, str) for value in values):
-        values = [value if isinstance(value, str) else literal(value) for value in values]
+    kinds = set() if isinstance(values, NumberColumn) else set(map(type, values))
+    if str in kinds:
+        values = (
+            [value if isinstance(value, str) else literal(value) for value in values]
+            if len(kinds) > 1
+            else values
+        )
     else:
-        for position, value in enumerate(values):
-            _check_value(value, "values", str(position))
+        for position in np.flatnonzero(np.abs(_floats(values)) >= MAX_INTEGER).tolist():
+            _check_value(values[position], "values", str(position))
     law = Table(values, weights)
     law.notes = notes
     order = "in the order listed" if law.labels else "in ascending order"

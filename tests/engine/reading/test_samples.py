@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from scipy import stats
 
 from engine import InputError
 from engine.reading.samples import read_sample
@@ -88,3 +90,76 @@ def test_a_column_can_be_chosen_by_name_or_number():
 def test_a_faulty_sample_is_refused_with_its_row(source, words):
     with pytest.raises(InputError, match=words):
         read_sample(source)
+
+
+POISSON = stats.poisson(4).cdf
+COUNTS = np.random.default_rng(1).poisson(4, 70)
+COLUMN = "".join(f"{x}\n" for x in COUNTS)
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("[1] 1 2 3\n[7] 4 5 6\n", "Row 2 starts at element 7, but 3 come before it"),
+        ("     [,1] [,2]\n[1,]    1    2\n[3,]    1    2\n", "Row 3 does not continue the matrix"),
+        ("Draw 1: 4\nDraw 2: 5\nDraw 3: oops\nDraw 4: 1\n", "Row 3 begins like the rows around it"),
+        ("x,prop\n2,0.25\n3,0.25\n4,0.3\n5,0.2\n", "Row 2 starts a table of proportions"),
+        ("(0,2] (2,4] (4,6] \n   20    45    35 \n", "Row 1 starts a table of counts in intervals"),
+        ("freq\n14\n72\n137\n", "Row 2 starts a column of frequencies"),
+        (f"x\n{COLUMN}1;2\n{COLUMN}", "row 72"),
+        (str(np.bincount(COUNTS)), "Row 1 seems to hold frequencies"),
+        ("1\n(2)\n3\n4\n", "row 2"),
+        (COLUMN.replace("\n", " ") + "oops 3", "Row 1 has 'oops' among its numbers"),
+        ("i,wait\n" + "".join(f"{i},\n" for i in range(9)), "row numbers"),
+        ("mean 3.9\nvariance 4.1\n", "only summaries"),
+        (f"First run:\n{COLUMN}Second run:\n{COLUMN[2:]}", "ambiguous"),
+    ],
+)
+def test_what_no_form_accounts_for_is_refused_with_the_way_out(source, words):
+    with pytest.raises(InputError, match=f"{words}.*savetxt"):
+        read_sample(source, cdf=POISSON)
+
+
+def test_uniforms_beside_draws_are_not_pooled_with_them():
+    u = np.random.default_rng(1).random(200)
+    source = "".join(f"{a} {a**0.9}\n" for a in u)
+    with pytest.raises(InputError, match="1 or 2"):
+        read_sample(source)
+    assert read_sample(source, "2").x.tolist() == [a**0.9 for a in u]
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "mean 3.885",
+        "Total: 280",
+        "Mittelwert;3,9",
+        f"{COUNTS.mean():.2f}",
+        f"{COUNTS.sum()}",
+        "It took 3 seconds.",
+    ],
+)
+def test_a_footer_is_no_draw_and_gets_a_note(footer):
+    found = read_sample(COLUMN + footer, cdf=POISSON)
+    assert found.x.tolist() == COUNTS.tolist()
+    assert "row 71" in found.notes[0]
+
+
+def test_a_last_draw_that_is_merely_odd_stays_a_draw():
+    assert read_sample(COLUMN + "2.5", cdf=POISSON).x[-1] == 2.5
+
+
+def test_a_comma_is_a_decimal_mark_only_where_the_first_halves_do_not_number_the_rows():
+    assert read_sample("0,9\n1,4\n2,4\n3,1\n").x.tolist() == [9, 4, 4, 1]
+    assert read_sample("0,9\n1,4\n0,4\n3,1\n").x.tolist() == [0.9, 1.4, 0.4, 3.1]
+
+
+def test_the_preview_marks_the_draws_and_nothing_else():
+    found = read_sample("> x\n[1] 1 3\n[3] 3\n> mean(x)\n[1] 2.3\n")
+    assert found.read_as == "a printed R vector, rows 2 to 3"
+    assert [line.taken for line in found.preview()][:5] == [[], [(4, 5), (6, 7)], [(4, 5)], [], []]
+
+
+def test_draws_that_are_counts_by_day_are_no_frequency_table():
+    source = "day,count\n" + "".join(f"{day},{x}\n" for day, x in enumerate(COUNTS, 1))
+    assert read_sample(source, cdf=POISSON).x.tolist() == COUNTS.tolist()

@@ -1,3 +1,5 @@
+import csv
+import io
 from fractions import Fraction
 
 import openpyxl
@@ -6,6 +8,7 @@ import xlwt
 from odf import opendocument, table, text
 
 from engine import InputError
+from engine.language.targets import parse_target
 from engine.reading.headings import ColumnChoiceError
 from engine.reading.probabilities import read_table
 
@@ -156,3 +159,29 @@ def test_an_ambiguous_table_lets_the_user_choose():
 
 def test_a_second_row_of_words_is_named_when_taken_for_the_headings():
     assert "The headings are from row 2 (red)." in read_table("dish,sold\nred,oops\nblue,3\ngreen,4\n").notes
+
+
+def test_a_column_of_remarks_is_passed_over():
+    assert list(read_table("Meal,p,Remarks\nsoup,0.5,hot\nrice,0.5,\n").values) == ["soup", "rice"]
+
+
+def test_a_point_before_three_digits_among_whole_counts_is_ambiguous():
+    with pytest.raises(InputError, match=r"row 3, 1\.200 could be a decimal or a number of thousands"):
+        read_table("x\tcount\n1\t600\n2\t1.200\n")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"), [("cp1250", "čaj"), ("cp1253", "τσάι"), ("mac_roman", "thé"), ("gbk", "茶")]
+)
+def test_a_guessed_code_page_is_named_and_can_be_chosen(encoding, label, tmp_path):
+    (tmp_path / "t.csv").write_bytes(f"drink,p\n{label},0.5\nmilk,0.5\n".encode(encoding))
+    assert "a guess" in read_table(tmp_path / "t.csv").notes[0]
+    law = parse_target(f'table_file("t.csv", encoding="{encoding}")', tmp_path)
+    assert (law.labels, law.notes) == ((label, "milk"), ())
+
+
+@pytest.mark.parametrize("odd_row", ['"a,b",1', '"say ""a""",1', '"two\nlines",1', 'a"b,1', ' "padded" ,1'])
+def test_quotes_far_down_a_long_file_are_read_as_the_csv_module_reads_them(odd_row):
+    source = "x,p\n" + "".join(f'"v{i}",1\n' for i in range(30_000)) + odd_row + "\nlast,1\n"
+    expected = [cells[0].strip() for cells in csv.reader(io.StringIO(source), skipinitialspace=True)]
+    assert read_table(source).values == expected[1:]
