@@ -31,6 +31,13 @@ def _overlapping(g, n):
     return (z[1:] + 0.2 * z[:-1]) / np.hypot(1, 0.2)
 
 
+def _rejection(g, n, keeps):
+    y = g.random(8 * n)
+    return y[keeps(g.random(8 * n), 60 * y**3 * (1 - y) ** 2)][:n]
+
+
+_TWO_HUMPS = "mixture([0.3, 0.7], [normal(0, 1), normal(5, 1)])"
+
 # What was done: the target, the diagnosis wanted, and the sampler.
 WRONG = {
     "Poisson(4) plus 1": ("poisson(4)", "off by one", lambda g, n: g.poisson(4, n) + 1),
@@ -59,6 +66,58 @@ WRONG = {
         "zero_inflated(0.1, poisson(4))",
         "missing zero-inflation",
         lambda g, n: g.poisson(4, n),
+    ),
+    "rate 4.4 for 4": ("poisson(4)", "wrong parameter", lambda g, n: g.poisson(4.4, n)),
+    "a biased coin": ("bernoulli(0.5)", "wrong parameter", lambda g, n: g.binomial(1, 0.4, n)),
+    "mean and sd both wrong": ("normal(10, 2)", "wrong parameter", lambda g, n: g.normal(50, 7, n)),
+    "a branch with the wrong mean": (
+        _TWO_HUMPS,
+        "wrong parameter",
+        lambda g, n: g.normal(4 * (g.random(n) > 0.3)),
+    ),
+    "c = 1.2 for 2.07": (
+        "beta(4, 3)",
+        "c too small",
+        lambda g, n: _rejection(g, n, lambda u, f: u < f / 1.2),
+    ),
+    "rejected proposals kept": ("beta(4, 3)", "rejected proposals kept", lambda g, n: g.random(n)),
+    "U > f/cg": ("beta(4, 3)", "test reversed", lambda g, n: _rejection(g, n, lambda u, f: u > f / 2.0736)),
+    "F(U)": ('pdf("3x^2", 0, 1)', "F for its inverse", lambda g, n: g.random(n) ** 3),
+    "tan(U − 1/2)": ("cauchy(0, 1)", "missing π", lambda g, n: np.tan(g.random(n) - 0.5)),
+    "cos(2U) in Box-Muller": (
+        "normal(0, 1)",
+        "missing π",
+        lambda g, n: np.sqrt(-2 * np.log(g.random(n))) * np.cos(2 * g.random(n)),
+    ),
+    "log10 for log": ("weibull(2, 3)", "wrong logarithm", lambda g, n: 3 * np.sqrt(-np.log10(g.random(n)))),
+    "log(U) with no minus": ("exponential(2)", "wrong sign", lambda g, n: np.log(g.random(n)) / 2),
+    "weights swapped": (_TWO_HUMPS, "weights swapped", lambda g, n: g.normal(5 * (g.random(n) < 0.3))),
+    "branches averaged": (
+        _TWO_HUMPS,
+        "branches averaged",
+        lambda g, n: 0.3 * g.normal(0, 1, n) + 0.7 * g.normal(5, 1, n),
+    ),
+    "one U for the branch and the draw": (
+        "mixture([0.4, 0.6], [exponential(1), exponential(0.2)])",
+        "uniform used twice",
+        lambda g, n: -np.log1p(-(u := g.random(n))) * np.where(u < 0.4, 1, 5),
+    ),
+    "weights not added up": (
+        "table([1, 2, 3], [0.2, 0.3, 0.5])",
+        "weights not added up",
+        lambda g, n: np.digitize(g.random(n), [0.2, 0.3]) + 1,
+    ),
+    "clamped for truncated": (
+        "truncate(normal(0, 1), -1, 2)",
+        "clamped",
+        lambda g, n: g.normal(0, 1, n).clip(-1, 2),
+    ),
+    "a typed density, shifted": ('pdf("x exp(-x)", 0, inf)', "shifted", lambda g, n: g.gamma(2, 1, n) + 0.5),
+    "one batch twice": ("normal(0, 1)", "repeats", lambda g, n: np.tile(g.normal(0, 1, n // 2), 2)),
+    "the seed set for every 20 draws": (
+        "poisson(4)",
+        "repeats",
+        lambda g, n: np.tile(g.poisson(4, 20), n // 20),
     ),
     "sorted": ("normal(0, 1)", "sorted", lambda g, n: np.sort(g.normal(0, 1, n))),
     "lag-1 correlation 0.19": ("normal(0, 1)", "serial dependence", _overlapping),

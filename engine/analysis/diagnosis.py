@@ -1,23 +1,34 @@
 """Judges a student's sample against a target, and names the mistake if there is a usual one."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
-from engine.analysis.fit import FAILING_LEVEL
-from engine.analysis.mistakes import Mistake, parameter_mistakes, shape_mistakes
-from engine.analysis.scrutiny import Sample, Scrutiny
-from engine.arrays import Floats
-from engine.cancellation import checkpoint
+from engine.analysis.evidence import Cdf
+from engine.analysis.explanation import explain, reassurance
+from engine.analysis.fit import FAILING_LEVEL, p_text
+from engine.analysis.scrutiny import Sample
 from engine.distributions.base import Distribution
 from engine.errors import InputError
-from engine.numerals import brief, counted
 from engine.reading.samples import FoundSample, read_sample
 
-_FEW, _PLENTY = 100, 20_000
-_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".out", ".xlsx", ".xlsm", ".xls", ".ods", ""}
+_NO_ORDER = "A frequency table does not keep the order of its draws, so the tests of order were left out."
+_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".out",
+    ".json",
+    ".jsonl",
+    ".log",
+    ".rout",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    "",
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +40,19 @@ class Verdict:
     diagnosis: str
     mistake: str | None = None
     p_value: float | None = None
+    """Bonferroni's combination of the tests."""
     notes: tuple[str, ...] = ()
+    read_as: str | None = None
+    tests: Mapping[str, float] = field(default_factory=dict)
+    """Each test's own p-value."""
+    mistaken_cdf: Cdf | None = field(default=None, compare=False)
+
+    @property
+    def tests_text(self) -> str:
+        return ", ".join(
+            "no repeats" if (name, p) == ("repeats", 1) else f"{name} {p_text(p)}"
+            for name, p in self.tests.items()
+        )
 
     @property
     def headline(self) -> str:
@@ -53,99 +76,41 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
     return found
 
 
+def sample_for(law: Distribution, source: Path | str, column: str | None) -> FoundSample:
+    return read_sample(source, column, law.labels, law.cdf)
+
+
 def check_source(source: Path | str, law: Distribution, column: str | None = None) -> Verdict:
-    """A file, or pasted text."""
+    """A file, or pasted text. Whatever is wrong with it, a batch must be able to go on to the next."""
     name = str(source) if isinstance(source, Path) else "pasted text"
     try:
-        found = read_sample(source, column, law.labels)
+        return judge(name, sample_for(law, source, column), law)
     except InputError as error:
         return Verdict(name, None, None, error.message)
-    return judge(name, found, law)
+    except Exception as error:
+        fault = (
+            "there is not enough memory"
+            if isinstance(error, MemoryError)
+            else f"the lab failed on it ({error!r})"
+        )
+        return Verdict(name, None, None, f"{name} could not be checked: {fault}.")
 
 
 def judge(name: str, found: FoundSample, law: Distribution) -> Verdict:
-    sample, n = Sample(found.x), len(found.x)
-    scrutiny = sample.scrutinise(law, order=True)
+    sample = Sample(found.x)
+    scrutiny = sample.scrutinise(law, order=not found.counted)
     fits = scrutiny.p_value >= FAILING_LEVEL
-    mistake, says = (
-        (None, _reassurance(sample, law)) if fits else _explain(sample, law, scrutiny, found.stranger)
-    )
-    return Verdict(name, n, fits, says, mistake, scrutiny.p_value, found.notes)
-
-
-def _fitting(sample: Sample, mistakes: Iterable[Mistake]) -> Iterator[tuple[float, Mistake]]:
-    for mistake in mistakes:
-        checkpoint()
-        try:
-            law = mistake.law()
-        except InputError:
-            continue
-        p = (Sample(sample.ordered - mistake.shift) if mistake.shift else sample).scrutinise(law).law_p
-        if p >= FAILING_LEVEL:
-            yield p, mistake
-
-
-def _reassurance(sample: Sample, law: Distribution) -> str:
-    n = len(sample.x)
-    if n < _FEW:
-        return f"Nothing is clearly wrong, but n = {n} is too small to tell. Draw at least 1,000."
-    probe = np.linspace(0.01, 0.99, 33)
-    rivals = [
-        mistake
-        for _, mistake in (_fitting(sample, parameter_mistakes(law)) if n < _PLENTY else ())
-        if mistake.shift or not np.array_equal(mistake.law().quantile(probe), law.quantile(probe))
-    ]
-    if rivals:
-        return f"The sample fits the target, but n = {n:,} is too small to tell it from a close variant. Draw more."
-    return "The sample fits the target."
-
-
-def _explain(sample: Sample, law: Distribution, scrutiny: Scrutiny, stranger: str | None) -> tuple[str, str]:
-    found = [] if scrutiny.law_p >= FAILING_LEVEL else [_explain_values(sample, law, scrutiny, stranger)]
-    if scrutiny.order_p < FAILING_LEVEL:
-        found.append(_explain_order(sample.x))
-    return found[0][0], " ".join(says for _, says in found)
-
-
-def _explain_order(x: Floats) -> tuple[str, str]:
-    steps = np.diff(x)
-    if (steps >= 0).all() or (steps <= 0).all():
-        return (
-            "sorted",
-            "The values are sorted, so they are not independent draws. Keep the order in which they were made.",
-        )
-    return (
-        "serial dependence",
-        "The values are serially dependent: each says something about the next. Use a fresh uniform for each.",
-    )
-
-
-def _explain_values(
-    sample: Sample, law: Distribution, scrutiny: Scrutiny, stranger: str | None
-) -> tuple[str, str]:
-    x = sample.ordered
-    outside = ""
-    if len(scrutiny.impossible):
-        count = int(np.isin(x, scrutiny.impossible).sum())
-        example = (
-            repr(stranger)
-            if stranger
-            else brief(scrutiny.impossible[np.argmax(np.abs(scrutiny.impossible))], 8)
-        )
-        outside = f"{counted(count, 'value lies', 'values lie')} outside the support, such as {example}."
-    if x[0] == x[-1] and not outside:
-        return "constant", f"Every value is {law.show(x[0])}. Is the seed set inside the loop?"
-    for mistakes in (parameter_mistakes(law), shape_mistakes(law, x)):
-        if fitting := list(_fitting(sample, mistakes)):
-            best = max(p for p, _ in fitting)
-            mistake = next(
-                mistake for p, mistake in fitting if p >= best / 20
-            )  # of near equals, the likelier slip
-            return mistake.name, mistake.says
-    if outside:
-        return "outside the support", outside
-    means = "" if law.mean is None else f" Its mean is {brief(x.mean())}; the target's is {brief(law.mean)}."
-    return (
-        "unknown",
-        f"The sample does not follow the target, and none of the usual mistakes explains it.{means}",
+    mistake, says, cdf = reassurance(sample, law) if fits else explain(sample, law, scrutiny, found.stranger)
+    says = f"{says} {_NO_ORDER}" if found.counted else says
+    return Verdict(
+        name,
+        len(found.x),
+        fits,
+        says,
+        mistake,
+        scrutiny.p_value,
+        found.notes,
+        found.read_as,
+        scrutiny.p_values,
+        cdf,
     )

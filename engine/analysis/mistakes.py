@@ -1,29 +1,26 @@
-"""The usual mistakes in a student's sampler, each as the law that it would give."""
+"""The usual slips with a parameter, and samples that are the target with something done to it."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.analysis.evidence import Cdf, Evidence, Mistake, point_cdf
+from engine.analysis.family_fit import changed_cdf, in_branch, mixed, parts_of, truncated
 from engine.distributions.base import Distribution
-from engine.distributions.built.mixture import zero_inflated
-from engine.distributions.built.truncation import truncate
-from engine.distributions.catalogue import FAMILIES
-from engine.language.writing import with_arguments
 from engine.numerals import brief
 
-
-@dataclass(frozen=True)
-class Mistake:
-    name: str
-    says: str
-    law: Callable[[], Distribution]
-    shift: int = 0
-    """Taken off the sample before it is compared with the law."""
+# By what power of −log U the usual sampler of each family scales its draws.
+_LOG_POWERS = {
+    "exponential": 1,
+    "gamma": 1,
+    "laplace": 1,
+    "logistic": 1,
+    "rayleigh": 0.5,
+    "normal": 0.5,
+    "weibull": 1,
+}
 
 
 def _slips(law: Distribution) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -66,50 +63,97 @@ def _slips(law: Distribution) -> Iterator[tuple[str, str, dict[str, Any]]]:
                 f"The range is off by one: it behaves like {name} = {given[name] + step}, not {given[name]}."
             )
             yield "off by one", says, {name: given[name] + step}
+    if law.family == "weibull":
+        yield (
+            "power for root",
+            "The power shape was taken where the root 1/shape belongs.",
+            {"shape": 1 / given["shape"]},
+        )
+    if law.family in _LOG_POWERS:
+        name = next(name for name in ("scale", "rate", "sd") if name in given)
+        power = _LOG_POWERS[law.family] / float(given["shape"] if law.family == "weibull" else 1)
+        for base in (10, 2):
+            factor = math.log(base) ** min(power, 100)
+            says = f"The logarithm to base {base} was used where the natural logarithm belongs."
+            yield (
+                "wrong logarithm",
+                says,
+                {name: float(given[name]) * (factor if name == "rate" else 1 / factor)},
+            )
 
 
 def parameter_mistakes(law: Distribution) -> Iterator[Mistake]:
-    for name, says, changes in _slips(law):
-        yield Mistake(name, says, partial(with_arguments, law, **changes))
-    if isinstance(inner := law.arguments.get("target"), Distribution):
-        for name, says, changes in _slips(inner):
-            yield Mistake(name, says, partial(_with_inner, law, inner, changes))
+    for path, part in [*parts_of(law)][:20]:
+        for name, says, changes in _slips(part):
+            where = f" That is in the law{in_branch(path)}." if in_branch(path) else ""
+            yield Mistake(
+                name, says + where, changed_cdf(law, {(path, key): new for key, new in changes.items()})
+            )
     if law.kind == "discrete" and not law.labels:
         for shift, word in ((1, "large"), (-1, "small")):
-            yield Mistake("off by one", f"Every value is off by one: 1 too {word}.", lambda: law, shift)
+            yield Mistake("off by one", f"Every value is off by one: 1 too {word}.", _moved(law, shift))
 
 
-def _with_inner(law: Distribution, inner: Distribution, changes: dict[str, Any]) -> Distribution:
-    return with_arguments(law, target=FAMILIES[inner.family].create(**{**inner.arguments, **changes}))
+def _moved(law: Distribution, shift: float, factor: float = 1) -> Cdf:
+    return lambda x: law.cdf((x - shift) / factor)
 
 
-def shape_mistakes(law: Distribution, ordered: Floats) -> Iterator[Mistake]:
+def shape_mistakes(law: Distribution, evidence: Evidence) -> Iterator[Mistake]:
     """Mistakes with a size of their own, which is read from the sample."""
-    if law.labels:
+    if law.labels or len(evidence.distinct) < 3:
         return
-    if law.family == "zero_inflated":
-        yield Mistake(
-            "missing zero-inflation",
-            "The zero-inflation is missing: there are no extra zeros.",
-            lambda: law.arguments["target"],
-        )
+    ordered = evidence.ordered
     zeros, expected = float(np.mean(ordered == 0)), float(law.pmf(np.zeros(1))[0])
-    if expected < zeros < 1:
+    if expected < zeros < 1 and law.family != "zero_inflated":
         says = f"It is zero-inflated: {zeros:.1%} of the values are 0, where the target gives {expected:.1%}."
-        yield Mistake("zero-inflation", says, lambda: zero_inflated((zeros - expected) / (1 - expected), law))
+        extra = (zeros - expected) / (1 - expected)
+        yield Mistake(
+            "zero-inflation",
+            says,
+            mixed(np.array([extra, 1 - extra]), [point_cdf(0), law.cdf]),
+            1,
+        )
     lo, hi = float(ordered[0]), float(ordered[-1])
     # The true cut lies about one gap between draws beyond the last of them.
     gaps = (0, 0) if law.kind == "discrete" else (np.ptp(ordered[:11]) / 10, np.ptp(ordered[-11:]) / 10)
-    bottom, top = lo - float(gaps[0]), hi + float(gaps[1])
-    cuts = (
-        ("upper", f"above {brief(hi)}", -math.inf, top),
-        ("lower", f"below {brief(lo)}", bottom, math.inf),
-    )
-    for side, where, start, end in (
-        *cuts,
-        ("lower and the upper", f"outside {brief(lo)} to {brief(hi)}", bottom, top),
+    for side, where, low, high in (
+        ("upper tail is", f"above {brief(hi)}", False, True),
+        ("lower tail is", f"below {brief(lo)}", True, False),
+        ("lower and the upper tail are", f"outside {brief(lo)} to {brief(hi)}", True, True),
     ):
+        start, end = lo - float(gaps[0]) if low else -math.inf, hi + float(gaps[1]) if high else math.inf
         lost = float(law.cdf(np.nextafter([start], -math.inf))[0] + law.sf(np.array([end]))[0])
-        if lost * len(ordered) > 5 and lo < hi:
-            says = f"The {side} tail is missing: no value lies {where}, where the target puts {lost:.2%} of its draws."
-            yield Mistake("missing tail", says, partial(truncate, law, start, end))
+        if lost * len(ordered) > 5:
+            says = (
+                f"The {side} missing: no value lies {where}, where the target puts {lost:.2%} of its draws."
+            )
+            yield Mistake("missing tail", says, truncated(law.cdf, start, end), low + high)
+            if (ordered[1] == lo or not low) and (ordered[-2] == hi or not high):
+                says = f"The {side} clamped: each value {where} was moved to that limit."
+                yield Mistake(
+                    "clamped", says, clamped(law, lo if low else start, hi if high else end), low + high
+                )
+
+
+def clamped(law: Distribution, lo: float, hi: float) -> Cdf:
+    return lambda x: np.where(x < lo, 0, np.where(x >= hi, 1, law.cdf(x)))
+
+
+def moved_or_stretched(law: Distribution, evidence: Evidence) -> Iterator[Mistake]:
+    if law.labels or len(evidence.distinct) < 3:
+        return
+    levels = np.array([0.1, 0.5, 0.9])
+    seen, wanted = np.quantile(evidence.ordered, levels), law.quantile(levels).astype(float)
+    near = np.linspace(-0.3, 0.3, 13)
+    shift = evidence.least(lambda by: _moved(law, by), seen[1] - wanted[1] + np.ptp(wanted) * near)
+    shift = round(shift) if law.kind == "discrete" else shift
+    says = f"The values are shifted: each is about {brief(abs(shift), 3)} too {'large' if shift > 0 else 'small'}."
+    yield Mistake("shifted", says, _moved(law, shift), 1)
+    if law.kind != "discrete" and np.ptp(seen) and np.ptp(wanted):
+        factor = evidence.least(lambda by: _moved(law, 0, by), np.ptp(seen) / np.ptp(wanted) * (1 + near))
+        yield Mistake(
+            "scaled",
+            f"The values are scaled: each is about {brief(factor, 3)} times what it should be.",
+            _moved(law, 0, factor),
+            1,
+        )

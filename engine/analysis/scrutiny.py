@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from engine.analysis.fit import Cells, cell_edges, kolmogorov_p_value
+from engine.analysis.fit import Cells, cell_edges, kolmogorov_p_value, kolmogorov_smirnov
+from engine.analysis.order import order_p_values
 from engine.arrays import Flags, Floats
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
 
-# Each test's share of the overall level.
-_SHARES = {"chi-square": 0.3, "largest CDF gap": 0.3, "extremes": 0.1, "runs": 0.1, "serial correlation": 0.1}
-_SERIAL = ("runs", "serial correlation")
+# Each test's share of the overall level. A sample gets one of the two tests of the gap.
+_OF_VALUES = {"chi-square": 0.3, "Kolmogorov-Smirnov": 0.3, "largest CDF gap": 0.3, "extremes": 0.1}
+_OF_ORDER = {"runs": 0.1, "serial correlation": 0.1, "repeats": 0.1}
 _MOST_DIGITS = 12
 
 
@@ -52,19 +52,17 @@ class Scrutiny:
     impossible: Floats
     """The values that the law can never give."""
 
-    def _combined(self, serial: bool) -> float:
-        return min(
-            [1.0, *(p / _SHARES[name] for name, p in self.p_values.items() if (name in _SERIAL) == serial)]
-        )
+    def _combined(self, shares: dict[str, float]) -> float:
+        return min([1.0, *(p / shares[name] for name, p in self.p_values.items() if name in shares)])
 
     @property
     def law_p(self) -> float:
         """For the values, whatever their order."""
-        return 0.0 if len(self.impossible) else self._combined(False)
+        return 0.0 if len(self.impossible) else self._combined(_OF_VALUES)
 
     @property
     def order_p(self) -> float:
-        return self._combined(True)
+        return self._combined(_OF_ORDER)
 
     @property
     def p_value(self) -> float:
@@ -82,16 +80,24 @@ class Sample:
         impossible = distinct[~_possible(law, distinct, self._half_step(law, distinct))]
         cells, n = Cells(law, edges), len(x)
         counts = cells.count(x)
-        gap = np.abs(np.cumsum(counts)[:-1] / n - cells.totals).max(initial=0)
-        p_values = {
-            "largest CDF gap": kolmogorov_p_value(gap, n) if n >= 10 else 1.0,
-            "extremes": _extremes_p(law, x, half),
-        }
+        p_values = {}
         if (chi_square := cells.chi_square(counts, least_expected=10).p_value) is not None:
             p_values["chi-square"] = chi_square
+        if n >= 10 and self._is_as_good_as_exact(law, np.append(edges, x[[0, -1]])):
+            p_values["Kolmogorov-Smirnov"] = kolmogorov_smirnov(law, x).p_value or 0.0
+        elif n >= 10:
+            gap = np.abs(np.cumsum(counts)[:-1] / n - cells.totals).max(initial=0)
+            p_values["largest CDF gap"] = kolmogorov_p_value(gap, n)
+        p_values["extremes"] = _extremes_p(law, x, half)
         if order:
-            p_values |= _serial_p_values(self.x, self.ordered)
+            p_values |= order_p_values(self.x, self.ordered)
         return Scrutiny(p_values, impossible)
+
+    def _is_as_good_as_exact(self, law: Distribution, x: Floats) -> bool:
+        """Whether the law is continuous, and rounding moves its CDF too little for a test to notice."""
+        half = self._half_step(law, x)
+        moved = (law.cdf(x + half) - law.cdf(x - half)).max()
+        return law.kind == "continuous" and moved * math.sqrt(len(self.x)) < 0.02
 
     def _half_step(self, law: Distribution, x: Floats) -> Floats:
         """How far each value may lie from what was drawn."""
@@ -145,27 +151,3 @@ def _extremes_p(law: Distribution, x: Floats, half: Floats) -> float:
     too_near = np.exp(len(x) * np.log1p(-max(law.cdf(below)[0], law.sf(above)[1])))
     trusted = getattr(law, "trusted_density", True)
     return float(min(1, 4 * min(too_far + (0 if trusted else len(x) * 1e-15), too_near)))
-
-
-def _serial_p_values(x: Floats, ordered: Floats) -> dict[str, float]:
-    """Both tests look only at the order, so a wrong law does not set them off."""
-    n, median = len(x), ordered[len(x) // 2]
-    high = min((x > median, x >= median), key=lambda side: abs(side.mean() - 0.5))
-    p_values = {"runs": _runs_p(high)}
-    if n >= 50 and 0.15 < high.mean() < 0.85:
-        ranks = (ordered.searchsorted(x) + ordered.searchsorted(x, side="right")) / (2 * n) - 0.5
-        correlation = ranks[:-1] @ ranks[1:] / (ranks @ ranks)
-        p_values["serial correlation"] = float(special.erfc(abs(correlation + 1 / n) * math.sqrt(n / 2)))
-    return p_values
-
-
-def _runs_p(high: Flags) -> float:
-    """Wald and Wolfowitz's test, exact: given their number, the runs of highs are hypergeometric."""
-    highs, lows = int(high.sum()), int((~high).sum())
-    if not highs or not lows:
-        return 1.0
-    seen = int(high[0]) + int((high[1:] & ~high[:-1]).sum())
-    runs = np.arange(1, min(highs, lows + 1) + 1)
-    logs = -special.gammaln([runs, highs - runs + 1, runs + 1, lows - runs + 2]).sum(axis=0)
-    chances = special.softmax(logs)
-    return float(min(1, 2 * min(chances[:seen].sum(), chances[seen - 1 :].sum())))

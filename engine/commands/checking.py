@@ -5,7 +5,6 @@ from argparse import Namespace
 from typing import Any
 
 from engine.analysis.diagnosis import Verdict, check_source, files_in
-from engine.analysis.fit import p_text
 from engine.commands.terminal import progress_bar, tell
 from engine.files.summaries import save_verdicts
 from engine.language.targets import parse_target
@@ -16,7 +15,8 @@ def _as_json(verdict: Verdict) -> dict[str, Any]:
         "file": verdict.file,
         "n": verdict.n,
         "fits": verdict.fits,
-        "fit": {"p_value": verdict.p_value},
+        "fit": {"p_value": verdict.p_value, "tests": verdict.tests},
+        "read_as": verdict.read_as,
         "mistake": verdict.mistake,
         "diagnosis": verdict.diagnosis,
         "notes": verdict.notes,
@@ -24,8 +24,11 @@ def _as_json(verdict: Verdict) -> dict[str, Any]:
 
 
 def _as_text(verdict: Verdict) -> str:
-    figures = "" if verdict.p_value is None else f" (n = {verdict.n:,}, {p_text(verdict.p_value)})"
-    return f"{verdict.file}: {verdict.headline}{figures}\n    {' '.join((verdict.diagnosis, *verdict.notes))}"
+    if verdict.fits is None:
+        return f"{verdict.file}: {verdict.headline}\n    {verdict.diagnosis}"
+    reading = " ".join((f"Read as {verdict.read_as}.", *verdict.notes))
+    lines = (f"{verdict.file}: {verdict.headline} (n = {verdict.n:,})", verdict.diagnosis, reading)
+    return "\n    ".join((*lines, f"Tests: {verdict.tests_text}."))
 
 
 def check(arguments: Namespace) -> int:

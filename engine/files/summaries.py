@@ -15,8 +15,11 @@ def _save(rows: Iterable[Sequence[object]], path: Path) -> None:
 
 
 def save_verdicts(verdicts: Iterable[Verdict], path: Path) -> None:
-    rows = ((v.file, v.n, v.headline, v.p_value, v.mistake, v.diagnosis) for v in verdicts)
-    _save([("file", "n", "verdict", "p_value", "mistake", "diagnosis"), *rows], path)
+    rows = (
+        (v.file, v.n, v.headline, v.p_value, v.mistake, v.diagnosis, v.read_as, v.tests_text)
+        for v in verdicts
+    )
+    _save([("file", "n", "verdict", "p_value", "mistake", "diagnosis", "read_as", "tests"), *rows], path)
 
 
 def save_race(entrants: Iterable[Entrant], path: Path) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from engine.analysis.diagnosis import Verdict, check_source, files_in
+from engine.analysis.diagnosis import Verdict, check_source, files_in, sample_for
 from engine.analysis.fit import p_text
 from engine.analysis.portrait import portrait
 from engine.distributions.base import Distribution
 from engine.errors import InputError, in_field
 from engine.experiment import Experiment
 from engine.files.summaries import save_verdicts
-from engine.reading.samples import read_sample
+from engine.reading.samples.preview import Line
 from gui import theme
 from gui.dialogs import files
 from gui.drawing.scene import Frame, Message, Scene
@@ -26,6 +26,7 @@ from gui.plots.cumulative import Ecdf, QuantilePlot
 from gui.plots.histogram import Histogram
 from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Label, button, column, framed, heading, restyle, row
+from gui.widgets.file_preview import FilePreview
 from gui.widgets.formula_label import FormulaLabel
 from gui.widgets.tables import TextTable
 from gui.worker import Job, Worker
@@ -38,7 +39,8 @@ _HEADLINES = {
     False: ("✗ It does not fit", "bad"),
     None: ("It cannot be read", "undecided"),
 }
-_MOST_VISIBLE_ROWS = 6
+_MOST_VISIBLE_ROWS = 4
+Shown = tuple[list[Scene], Frame, list[Line]]
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class CheckPanel(Panel[Checked]):
         self.fields |= {"target": self.target, "column": self.column}
         self.law, self.convention = FormulaLabel(), Label(kind="note", wrap=True)
         self.headline, self.diagnosis = Label(), Label(kind="sentence", wrap=True)
+        self.tests, self.reading = Label(kind="note", wrap=True), Label(kind="note", wrap=True)
+        self.preview = FilePreview()
         self.views = [SceneView(name) for name in ("Histogram", "ECDF", "Q-Q plot")]
         self.table, self._portraying = TextTable("One row a file", even=False), Worker(self)
         self.table.setSelectionBehavior(TextTable.SelectionBehavior.SelectRows)
@@ -86,15 +90,18 @@ class CheckPanel(Panel[Checked]):
             self.law,
             self.convention,
         )
+        upper = row(self.views[0], column(heading("How it was read"), self.reading, self.preview, gap=2))
+        upper.setStretch(0, 3)
+        upper.setStretch(1, 2)
         card = column(
-            column(self.headline, self.diagnosis, gap=2, margin=6),
-            self.views[0],
+            column(self.headline, self.diagnosis, self.tests, gap=2, margin=6),
+            upper,
             row(*self.views[1:]),
             self.table,
             margin=8,
         )
-        card.setStretch(1, 1)
-        card.setStretch(2, 1)
+        card.setStretch(1, 5)
+        card.setStretch(2, 4)
         top = row(form, framed(card, "card"), gap=8)
         top.setStretch(1, 1)
         self.export_button = button(
@@ -164,14 +171,14 @@ class CheckPanel(Panel[Checked]):
         if len(set(names)) < len(names):  # a folder a student, each with the same file in it
             names = [str(Path(*Path(verdict.file).parts[-2:])) for verdict in verdicts]
         rows = [
-            (name, f"{v.n or 0:,}", v.headline, "" if v.p_value is None else p_text(v.p_value), v.diagnosis)
+            (name, f"{v.n or 0:,}", v.headline, p_text(min(v.tests.values())) if v.tests else "", v.diagnosis)
             for name, v in zip(names, verdicts, strict=True)
         ]
-        self.table.cells.replace(rows, ("file", "n", "verdict", "p-value", "diagnosis"))
+        self.table.cells.replace(rows, ("file", "n", "verdict", "least p-value", "diagnosis"))
         self.table.show_rows_whole(min(len(rows), _MOST_VISIBLE_ROWS))
         self.table.setVisible(len(rows) > 1)
         if not verdicts:
-            self._show_scenes(([Message("No sample yet.")] * 3, Frame()))
+            self._show_scenes(([Message("No sample yet.")] * 3, Frame(), []))
             self.say("Drop the output of your program on the window, or paste it.")
             return
         self.table.selectRow(0)
@@ -193,23 +200,34 @@ class CheckPanel(Panel[Checked]):
             return
         verdict, source = checked.verdicts[index], checked.sources[index]
         words, kind = _HEADLINES[verdict.fits]
-        figures = "" if verdict.p_value is None else f", n = {verdict.n:,}, {p_text(verdict.p_value)}"
+        figures = "" if verdict.p_value is None else f", n = {verdict.n:,}"
         restyle(self.headline, "kind", kind)
         self.headline.setText(f"{words}: {Path(verdict.file).name[:60]}{figures}")
-        self.diagnosis.say(" ".join((verdict.diagnosis, *verdict.notes)))
+        self.diagnosis.say(verdict.diagnosis)
+        self.tests.say(f"Tests: {verdict.tests_text}." if verdict.tests else "")
+        self.reading.say(" ".join((f"As {verdict.read_as}.", *verdict.notes)) if verdict.read_as else "")
+        if verdict.fits is None:
+            self._portraying.abandon()
+            self._show_nothing()
+            return
 
-        def work(_: Job) -> tuple[list[Scene], Frame]:
-            seen = portrait(read_sample(source, checked.column, checked.target.labels).x, checked.target)
-            return [Histogram(seen.axis, bricks=False), Ecdf(seen.axis), QuantilePlot(seen.quantiles)], Frame(
-                seen.snapshot
+        def work(_: Job) -> Shown:
+            found = sample_for(checked.target, source, checked.column)
+            seen = portrait(found.x, checked.target, verdict.mistaken_cdf)
+            histogram = Histogram(seen.axis, bricks=False, mistaken=seen.mistaken)
+            return (
+                [histogram, Ecdf(seen.axis), QuantilePlot(seen.quantiles)],
+                Frame(seen.snapshot),
+                found.preview(),
             )
 
         self._portraying.start("Plotting", work, self._show_scenes, self._show_nothing)
 
-    def _show_nothing(self, _: InputError) -> None:
-        self._show_scenes(([Message("Nothing to plot.")] * 3, Frame()))
+    def _show_nothing(self, _: InputError | None = None) -> None:
+        self._show_scenes(([Message("Nothing to plot.")] * 3, Frame(), []))
 
-    def _show_scenes(self, shown: tuple[list[Scene], Frame]) -> None:
+    def _show_scenes(self, shown: Shown) -> None:
+        self.preview.show_lines(shown[2])
         for view, scene in zip(self.views, shown[0], strict=True):
             view.show_scene(scene, shown[1])
 
@@ -217,7 +235,8 @@ class CheckPanel(Panel[Checked]):
         """A verdict on another target must not stand beside this form."""
         super().show_refusal(error)
         self.headline.setText("")
-        self.diagnosis.say("")
+        for label in (self.diagnosis, self.tests, self.reading):
+            label.say("")
 
     def export(self) -> None:
         assert self.prepared

@@ -27,7 +27,13 @@ class Histogram(Scene):
     description = "Histogram of the draws, against the target."
 
     def __init__(
-        self, axis: Axis, rivals: Sequence[Rival] = (), branches: int = 0, *, bricks: bool = True
+        self,
+        axis: Axis,
+        rivals: Sequence[Rival] = (),
+        branches: int = 0,
+        *,
+        bricks: bool = True,
+        mistaken: Curve | None = None,
     ) -> None:
         law = axis.law
         self._axis, self._branches = axis, branches
@@ -36,6 +42,9 @@ class Histogram(Scene):
             for other, colour, name in ((law, "theory", "target"), *rivals)
         ]
         tallest = max(axis.shares(other).max() for other in (law, *(rival[0] for rival in rivals)))
+        if mistaken:
+            self._laws.append((mistaken, "rejected", "law of the diagnosis"))
+            tallest = np.clip(mistaken.y.max() / axis.heights(np.array(1.0)), tallest, 4 * tallest)
         self._filled_at = math.ceil(_BRICKS / max(tallest, 0.01)) if bricks else 1
         top = 1.35 * float(axis.heights(np.array(tallest)))
         self.x, self.y = (

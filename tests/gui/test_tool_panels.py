@@ -76,6 +76,9 @@ def test_every_compare_example_fits(lab):
 def test_check_opens_on_an_example_and_follows_the_target(lab):
     panel = lab.open("check")
     assert "rate and scale" in panel.diagnosis.text()
+    assert "Kolmogorov-Smirnov p < 0.0001" in panel.tests.text()
+    assert panel.reading.text().startswith("As ")
+    assert panel.preview.blockCount() > 40
     lab.type(panel.target.field_named("rate").entry, "0.5")
     assert panel.headline.text().startswith("✓ It fits")
     assert isinstance(panel.views[2].shown, QuantilePlot)

@@ -39,8 +39,8 @@ def relabelled(proposal: Distribution, target: Distribution) -> tuple[Distributi
     return Table(list(codes), weights.tolist()), own
 
 
-def _candidates(target: Distribution) -> Iterator[str]:
-    """Simple proposals, the most instructive first."""
+def simple_proposals(target: Distribution) -> Iterator[str]:
+    """The most instructive first."""
     low, middle, high = map(float, target.quantile(np.array([0.25, 0.5, 0.75])))
     spread = (high - low) / 2 or 1
     lo, hi = literal(target.lo), literal(target.hi)
@@ -75,7 +75,7 @@ def _candidates(target: Distribution) -> Iterator[str]:
 def suggest_proposal(target: Distribution) -> str:
     """If nothing simpler covers the target, the target itself, which always does."""
     best = (math.inf, "")
-    for text in _candidates(target):
+    for text in simple_proposals(target):
         best = min(best, (_least_c(target, parse_target, text), text))
         if best[0] < _GOOD_ENOUGH:
             break

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from engine import Experiment
-from engine.analysis.diagnosis import check_source, judge
+from engine.analysis.diagnosis import Verdict, check_source, judge
 from engine.analysis.portrait import portrait
 from engine.files.export import CsvOptions, export_csv
+from engine.files.summaries import save_verdicts
 from engine.language.targets import parse_target
 from engine.reading.samples import FoundSample
 from tests.reference import LAWS
@@ -74,3 +76,61 @@ def test_the_q_q_plot_of_a_doubled_sample_has_slope_two():
     x = -2 * np.log1p(-(np.arange(20_000) + 0.5) / 20_000)
     quantiles = portrait(x, parse_target("exponential(1)")).quantiles
     np.testing.assert_allclose(quantiles.y, 2 * quantiles.x, rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "sampler", "words"),
+    [
+        ("bernoulli(0.5)", lambda g, n: g.binomial(1, 0.4, n), "p seems to be about 0.4,"),
+        ("binomial(20, 0.3)", lambda g, n: g.binomial(25, 0.3, n), "n seems to be 25,"),
+        ("gamma(2, 3)", lambda g, n: g.gamma(5, 1 / 3, n), "shape seems to be about 5,"),
+        ("uniform(0, 1)", lambda g, n: g.uniform(0, 700, n), "hi seems to be about 700,"),
+        (
+            "zero_inflated(0.3, poisson(4))",
+            lambda g, n: g.poisson(4, n) * (g.random(n) > 0.5),
+            "pi seems to be about 0.5,",
+        ),
+        ("normal(0, 1)", lambda g, n: np.floor(g.normal(0, 1, n)), "rounded down to whole numbers"),
+    ],
+)
+def test_the_wrong_parameter_is_named_with_its_value(text, sampler, words):
+    assert words in verdict_on(text, sampler, 100_000).diagnosis
+
+
+def test_mistakes_that_give_one_law_are_all_listed():
+    diagnosis = verdict_on(
+        "beta(2, 1)", lambda g, n: g.beta(1, 2, n), 1000
+    ).diagnosis  # 2(1 − x), as is 1 − f/2
+    assert "a and b are swapped" in diagnosis
+    assert "Or else: The test is reversed" in diagnosis
+
+
+def test_each_test_gives_its_own_p_value():
+    x = np.random.default_rng(2).normal(0, 1, 1000)
+    tests = judge("", FoundSample(x), parse_target("normal(0, 1)")).tests
+    assert tests["Kolmogorov-Smirnov"] == pytest.approx(stats.kstest(x, "norm").pvalue, abs=1e-3)
+
+
+def test_a_frequency_table_is_not_failed_for_its_order():
+    verdict = check_source("x,Freq\n0,52\n1,48\n", parse_target("bernoulli(0.5)"))
+    assert (verdict.fits, verdict.n, "runs" in verdict.tests) == (True, 100, False)
+    assert "tests of order were left out" in verdict.diagnosis
+
+
+def test_the_law_of_the_diagnosis_is_drawn_over_the_histogram():
+    x, law = np.random.default_rng(1).exponential(2, 5000), parse_target("exponential(2)")
+    curve = portrait(x, law, judge("", FoundSample(x), law).mistaken_cdf).mistaken
+    np.testing.assert_allclose(curve.y, stats.expon(scale=2).pdf(curve.x), rtol=1e-3)
+
+
+def test_a_file_that_breaks_the_reader_does_not_stop_a_batch(monkeypatch):
+    monkeypatch.setattr("engine.analysis.diagnosis.read_sample", lambda *_: bytearray(10**18))
+    verdict = check_source("1 2 3", parse_target("poisson(4)"))
+    assert (verdict.fits, "not enough memory" in verdict.diagnosis) == (None, True)
+
+
+def test_awkward_file_names_stay_in_their_cell(tmp_path):
+    names = ["a;b.txt", "a\tb.txt", "a\nb.txt"]
+    save_verdicts([Verdict(name, None, None, "") for name in names], tmp_path / "marks.csv")
+    saved = (tmp_path / "marks.csv").read_text("utf-8")
+    assert all(f'\n"{name}",' in saved for name in names)
