@@ -40,6 +40,11 @@ def _dispatch(arguments: Namespace) -> int:
 
 
 def _run(words: Sequence[str]) -> int:
+    if list(words[:1]) == ["--child"]:
+        from engine.child import run_child
+
+        run_child(words[1])
+        return 0
     arguments = parse_arguments(words)
     from engine.errors import InputError
 

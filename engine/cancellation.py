@@ -1,10 +1,13 @@
 """Lets another thread stop long work, without a token in every signature."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+Result = TypeVar("Result")
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
@@ -26,3 +29,19 @@ def checkpoint() -> None:
     stop = _stop.get()
     if stop is not None and stop.is_set():
         raise Cancelled
+
+
+@contextmanager
+def in_background(work: Callable[[], Result]) -> Iterator[Future[Result]]:
+    """Leaving the block cancels the work, and waits for it to stop."""
+    stop = threading.Event()
+
+    def run() -> Result:
+        with cancellable(stop):
+            return work()
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            yield thread.submit(run)
+        finally:
+            stop.set()

@@ -74,7 +74,7 @@ class Experiment:
         """With a seed picked if none was given; typed uniforms need none."""
         generator = self._generator()
         seed = generator.pick_seed() if self.seed is None else self.seed
-        generator.check_seed(seed)
+        generator.check_seed(generator.reduced(seed))
         return replace(self, seed=seed if self.uniforms is None else None)
 
     def sample(self, n: int | None = None) -> Array:
@@ -119,8 +119,13 @@ class Setup:
     sampler: Sampler
     generator: UniformGenerator
 
+    @property
+    def seed(self) -> int:
+        """As the generator takes it."""
+        return self.generator.reduced(self.experiment.seed or 0)
+
     def stream(self) -> UniformStream:
-        stream = self.generator.stream(self.experiment.seed or 0)
+        stream = self.generator.stream(self.seed)
         if self._period < _SHORT_PERIOD:
             stream.patience = int(min(stream.patience, 1e6 + 100 * (self.sampler.expected_uniforms or 1e4)))
         return stream
@@ -128,7 +133,7 @@ class Setup:
     @property
     def _period(self) -> float:
         congruential = isinstance(self.generator, Congruential)
-        return find_cycle(self.generator, self.experiment.seed or 0).period if congruential else math.inf
+        return find_cycle(self.generator, self.seed).period if congruential else math.inf
 
     def batches(self, n: int | None = None) -> Iterator[Batch]:
         """The first n draws, a block at a time, replayed from the seed."""
@@ -171,7 +176,11 @@ class Setup:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.target.notes, *self.sampler.notes)
+        given = self.experiment.seed or 0
+        reduced = [f"The seed {given} is not below the modulus, so it was reduced to {self.seed}."] * (
+            given != self.seed
+        )
+        return (*self.target.notes, *self.sampler.notes, *reduced)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

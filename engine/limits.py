@@ -16,5 +16,6 @@ MAX_INTEGER = 2**53  # past this, doubles skip whole numbers
 TINY = 2.0**-53  # stands in for a uniform of exactly 0 where a formula cannot take one
 ALMOST_ONE = 1 - TINY  # the largest uniform
 
+DERIVING_SECONDS = 12  # for F and its inverse as formulas
 SLOW_SECONDS = 60  # work that will take longer is announced first
 LARGE_FILE_BYTES = 10**9

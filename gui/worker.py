@@ -50,8 +50,10 @@ class Worker(QObject):
 
     _sent = Signal(object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, *, quiet: bool = False) -> None:
+        """A quiet worker's jobs get no progress bar, since nothing waits for them."""
         super().__init__(parent)
+        self.quiet = quiet
         self.job: Job | None = None
         self._thread: ThreadPoolExecutor | None = ThreadPoolExecutor(1, THREAD_NAME)
         self._sent.connect(self._receive, Qt.ConnectionType.QueuedConnection)

@@ -7,11 +7,14 @@ from typing import Any
 from engine.analysis.fit import Fit, p_text
 from engine.analysis.tally import KS_DRAWS, Snapshot
 from engine.experiment import Setup
+from engine.formulas.formula import Formula
 from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
 
+UNDETERMINED_WORDS = "could not be determined"
 
-def report_data(setup: Setup, snapshot: Snapshot) -> dict[str, Any]:
+
+def report_data(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None) -> dict[str, Any]:
     experiment, sampler = setup.experiment, setup.sampler
     data: dict[str, Any] = {
         "target": experiment.target,
@@ -23,7 +26,12 @@ def report_data(setup: Setup, snapshot: Snapshot) -> dict[str, Any]:
         "uniforms_used": snapshot.uniforms,
         "mean": snapshot.mean,
         "variance": snapshot.variance,
-        "theory": {"mean": setup.target.mean, "variance": setup.target.variance},
+        "theory": {
+            "mean": setup.target.mean,
+            "variance": setup.target.variance,
+            "undetermined": setup.target.undetermined,
+            "quantile": inverse and inverse.text,
+        },
         "cost": {
             "unit": sampler.cost_unit,
             "observed": snapshot.mean_cost,
@@ -56,9 +64,12 @@ def fit_details(snapshot: Snapshot) -> list[str]:
     return [line(fit) for fit in (snapshot.fit, snapshot.ks) if fit and fit.p_value is not None]
 
 
-def report_text(setup: Setup, snapshot: Snapshot) -> str:
+def report_text(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None) -> str:
     def row(name: str, *numbers: float | None) -> str:
-        return f"{name:<24}" + "".join(f"{'none' if x is None else brief(x, 6):>16}" for x in numbers)
+        cells = ["none" if x is None else brief(x, 6) for x in numbers]
+        if name in setup.target.undetermined:
+            cells[-1] = f"  {UNDETERMINED_WORDS}"
+        return f"{name:<24}" + "".join(f"{cell:>16}" for cell in cells)
 
     experiment, sampler, law = setup.experiment, setup.sampler, setup.target
     seed = "" if experiment.seed is None else f", seed {experiment.seed}"
@@ -75,6 +86,7 @@ def report_text(setup: Setup, snapshot: Snapshot) -> str:
         row("variance", snapshot.variance, law.variance),
         row(f"{sampler.cost_unit} a draw", snapshot.mean_cost, sampler.expected_cost),
         "",
+        *([f"The inverse CDF is {inverse.text}."] if inverse else []),
         snapshot.fit.verdict,
         *fit_details(snapshot),
     ]

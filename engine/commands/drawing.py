@@ -7,6 +7,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from engine.analysis.report import report_data, report_text
+from engine.cancellation import in_background
 from engine.commands.terminal import progress_bar, tell
 from engine.experiment import Experiment, Setup
 from engine.files.atomic import replacing
@@ -68,16 +69,20 @@ def sample(arguments: Namespace) -> int:
 
 
 def report(arguments: Namespace) -> int:
+    from engine.derivation import inverse_of
+
     setup = prepare(arguments)
     warn_if_heavy(setup, None)
     run = Run(setup)
-    with progress_bar(setup.count()) as progress:
-        run.draw(setup.count(), lambda: progress(run.count))
+    with in_background(lambda: inverse_of(setup.target)) as deriving:
+        with progress_bar(setup.count()) as progress:
+            run.draw(setup.count(), lambda: progress(run.count))
+        inverse = deriving.result()
     snapshot = run.snapshot()
     print(
-        json.dumps(report_data(setup, snapshot), indent=2, allow_nan=False)
+        json.dumps(report_data(setup, snapshot, inverse), indent=2, allow_nan=False)
         if arguments.json
-        else report_text(setup, snapshot)
+        else report_text(setup, snapshot, inverse)
     )
     return 0
 

@@ -1,5 +1,6 @@
 """What every law offers, whatever its kind."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from engine.numerals import brief
 
 Kind = Literal["discrete", "continuous", "mixed"]
 Moments = tuple[float | None, float | None]
+"""The mean and the variance: None where infinite or undefined, and UNDETERMINED where that is not known."""
+UNDETERMINED = math.nan
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Distribution(ABC):
     """The pmf or density, with the numbers put in."""
     notes: tuple[str, ...] = ()
     """What the user should be told about how the law was read, such as a normalising constant."""
+    log_total = 0.0
+    """Of the constant by which a typed formula was divided."""
     labels: tuple[str, ...] | None = None
     branches: Branches | None = None
     origin: Origin | None = None
@@ -87,18 +92,29 @@ class Distribution(ABC):
 
     @cached_property
     def moments(self) -> Moments:
-        """The mean and the variance; None where undefined, infinite or beyond a double."""
+        if self.labels:
+            return None, None
         with np.errstate(all="ignore"):
-            mean, variance = (None if m is None or not abs(m) < 1e308 else float(m) for m in self._moments())
-        return (None, None) if self.labels or mean is None else (mean, variance)
+            mean, variance = (m if m is None else _as_float(m) for m in self._moments())
+        return (None, None) if mean is None else (mean, variance)
 
     @property
     def mean(self) -> float | None:
-        return self.moments[0]
+        """None unless it is finite and known."""
+        return _known(self.moments[0])
 
     @property
     def variance(self) -> float | None:
-        return self.moments[1]
+        return _known(self.moments[1])
+
+    @property
+    def undetermined(self) -> list[str]:
+        """The moments that could be neither computed nor shown to be infinite."""
+        return [
+            name
+            for name, m in zip(("mean", "variance"), self.moments, strict=True)
+            if m is not None and math.isnan(m)
+        ]
 
     def logpmf(self, x: Array) -> Floats:
         """log P(X = x)."""
@@ -126,3 +142,13 @@ class Distribution(ABC):
     def show(self, x: float) -> str:
         """An outcome as it reads in a sentence."""
         return self.labels[int(x)] if self.labels else brief(x, self._shown_digits)
+
+
+def _as_float(moment: float) -> float:
+    if not abs(moment) < 1e308:
+        return UNDETERMINED
+    return float(moment) if isinstance(moment, int | np.generic) else moment
+
+
+def _known(moment: float | None) -> float | None:
+    return None if moment is None or math.isnan(moment) else float(moment)

@@ -1,30 +1,117 @@
 """A typed formula used as an unnormalised pmf or density."""
 
 import math
+from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Flags, Floats
 from engine.errors import InputError
 from engine.formulas.formula import Formula
 from engine.numerals import brief
-from engine.numerics.panels import LogFunction
+from engine.numerics.integral import DivergesError
+from engine.numerics.limits_of_sums import tail_integral
 
 _HORIZON = 1e30  # further out, even logarithms overflow in an honest formula
+_NOISY, _FITTED_SPAN = 1e-9, 64
 
 
-def log_weight_of(formula: Formula) -> LogFunction:
-    """The formula's logarithm, and −∞ wherever `check_weight` forgives it."""
+@dataclass(frozen=True)
+class _Tail:
+    """Beyond `start` the formula is lost in rounding, and log f = a + b log t + c/t + d/t² + … for t = x/start."""
 
-    def log_weight(x: Floats) -> Floats:
-        _, sign, log = formula.wide(x)
-        return np.where(sign > 0, log, -np.inf)
+    start: float
+    coefficients: Floats
 
-    return log_weight
+    def covers(self, x: Floats) -> Flags:
+        return x / self.start > 1
+
+    def log(self, x: Floats) -> Floats:
+        return _power_terms(x / self.start) @ self.coefficients
+
+
+def _power_terms(t: Floats) -> Floats:
+    return np.stack([np.ones(t.shape), np.log(t), *((_FITTED_SPAN * t) ** -n for n in range(1, 6))], axis=-1)
+
+
+class Weight:
+    """The formula's logarithm, and −∞ wherever `check` forgives it.
+
+    k!/(k+2)! and 1/k − 1/(k+1) lose all their digits far out, so a tail that falls like a power is continued as one.
+    """
+
+    def __init__(self, formula: Formula, lo: float, hi: float, *, whole: bool = False) -> None:
+        self._formula, self._ends = formula, (lo, hi)
+        found = (self._tail(near, far, whole) for near, far in ((lo, hi), (hi, lo)))
+        self._tails = [tail for tail in found if tail]
+
+    @np.errstate(all="ignore")
+    def _tail(self, near: float, far: float, whole: bool) -> _Tail | None:
+        side = math.copysign(1, far - near)
+        rungs = side * 2.0 ** np.arange(8, 990)
+        rungs = rungs[(side * rungs < side * far) & (side * rungs > 2 * _FITTED_SPAN * max(side * near, 0))]
+        noisy = ~(np.maximum(self._formula.noise(rungs), self._formula.noise(np.round(rungs * 0.7))) < _NOISY)
+        lost = np.flatnonzero(np.convolve(np.append(noisy, False), np.ones(4))[3:] == 4)
+        if not len(lost) or noisy[lost[0] :].mean() < 0.5:
+            return None
+        fits = (self._fitted(float(start), whole) for start in rungs[: max(lost[0], 1)][::-2][:4])
+        return next(filter(None, fits), None)
+
+    def _fitted(self, start: float, whole: bool) -> _Tail | None:
+        x = start * np.geomspace(1 / _FITTED_SPAN, 1, 400)
+        x = np.round(x) if whole else x
+        _, sign, logs = self._formula.wide(x)
+        if not ((sign > 0) & np.isfinite(logs)).all():
+            return None
+        terms, trust = _power_terms(x / start), 1 / (self._formula.noise(x).clip(max=1) + 1e-13)
+        fitted = np.linalg.lstsq(terms * trust[:, None], logs * trust)[0]
+        if (
+            abs(fitted[1] - (power := round(fitted[1] * 60) / 60)) < 1e-7
+        ):  # a round power, seen through the noise
+            others = np.linalg.lstsq(
+                np.delete(terms, 1, axis=1) * trust[:, None], (logs - power * terms[:, 1]) * trust
+            )[0]
+            fitted = np.insert(others, 1, power)
+        return _Tail(start, fitted) if np.abs(terms @ fitted - logs).max() < 20 * _NOISY else None
+
+    @np.errstate(all="ignore")
+    def __call__(self, x: Floats) -> Floats:
+        _, sign, log = self._formula.wide(x)
+        log = np.where(sign > 0, log, -np.inf)
+        for tail in self._tails:
+            if (far := tail.covers(x)).any():
+                log[far] = tail.log(x[far])
+        return log
+
+    def _continued(self, x: Floats) -> Flags:
+        covered = [tail.covers(x) for tail in self._tails]
+        return np.any(covered, axis=0) if covered else np.zeros(x.shape, dtype=bool)
+
+    def noise(self, x: Floats) -> Floats:
+        return np.where(self._continued(x), _NOISY / 2, self._formula.noise(x))
+
+    def check(self, x: Floats, what: str, anchors: Floats | None = None) -> None:
+        _check_sign(self._formula, x[~self._continued(x)], what, anchors)
+
+    def refuse_total(self, error: DivergesError, complaint: str) -> NoReturn:
+        """Rounding noise can look like a tail that never ends, so that is said only where the octaves bear it out."""
+        if math.isinf(error.at):
+            side = math.copysign(1, error.at)
+            start = max(side * self._ends[side < 0], 0) + 1
+            if (
+                tail_integral(lambda t: self(side * t), lambda t: self.noise(side * t), start, 0).value
+                != math.inf
+            ):
+                raise InputError(
+                    f"Towards {self._formula.variable} = {brief(error.at)} the formula falls too slowly, or is too far "
+                    "lost in rounding, for its total to be found. Simplify it, or give finite ends."
+                ) from error
+        raise InputError(complaint) from error
 
 
 @np.errstate(all="ignore")
-def check_weight(formula: Formula, x: Floats, what: str, anchors: Floats | None = None) -> None:
+def _check_sign(formula: Formula, x: Floats, what: str, anchors: Floats | None) -> None:
     """Refuse, with the x at fault, a formula that is negative or undefined at any of these points.
 
     Beside an anchor, a zero such as 1 − x² at 1 may come out a hair below 0, and is forgiven.

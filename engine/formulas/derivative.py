@@ -1,10 +1,35 @@
 """Differentiates a syntax tree. The result is for evaluating, not for showing."""
 
 from fractions import Fraction
+from functools import reduce
 
+from engine.formulas.parser import template
+from engine.formulas.r_laws import COUNTS, density_of
 from engine.formulas.tree import Call, Comparison, Logic, Name, Node, Number, Power, Product, Sum, is_constant
 
 _ZERO, _ONE, _TWO = (Number(Fraction(n)) for n in range(3))
+# In terms of the argument a and the function's own value.
+_SLOPES = {
+    "exp": "value",
+    "log": "1 / a",
+    "log10": "1 / (a log(10))",
+    "log2": "1 / (a log(2))",
+    "sqrt": "1 / (2 value)",
+    "cbrt": "1 / (3 value^2)",
+    "abs": "(a > 0) - (a < 0)",
+    "sin": "cos(a)",
+    "cos": "0 - sin(a)",
+    "tan": "1 + value^2",
+    "asin": "1 / sqrt((1 - a) (1 + a))",
+    "acos": "-1 / sqrt((1 - a) (1 + a))",
+    "atan": "1 / (1 + a^2)",
+    "sinh": "cosh(a)",
+    "cosh": "sinh(a)",
+    "tanh": "cosh(a)^-2",
+    "gamma": "value digamma(a)",
+    "lgamma": "digamma(a)",
+    "factorial": "value digamma(a + 1)",
+}
 
 
 def _times(*factors: Node) -> Node:
@@ -16,7 +41,7 @@ def _over(above: Node, below: Node) -> Node:
 
 
 def _plus(first: Node, second: Node) -> Node:
-    return Sum((first, second), (False, False))
+    return _ZERO if first == second == _ZERO else Sum((first, second), (False, False))
 
 
 def _minus(first: Node, second: Node) -> Node:
@@ -34,7 +59,8 @@ def derivative(node: Node) -> Node:
         case Name():
             return _ONE
         case Sum(terms, subtracted):
-            return Sum(tuple([derivative(term) for term in terms]), subtracted)
+            slopes = tuple([derivative(term) for term in terms])
+            return _ZERO if all(slope == _ZERO for slope in slopes) else Sum(slopes, subtracted)
         case Product((factor,), (divide,)):
             slope = derivative(factor)
             return _minus(_ZERO, _over(slope, Power(factor, _TWO))) if divide else slope
@@ -44,14 +70,16 @@ def derivative(node: Node) -> Node:
             left, right = _part(node, slice(middle)), _part(node, slice(middle, None))
             return _plus(_beside(derivative(left), right), _beside(derivative(right), left))
         case Power(base, exponent) if is_constant(exponent):
-            return _times(exponent, Power(base, _minus(exponent, _ONE)), derivative(base))
+            return _times(
+                exponent, Power(base, _minus(exponent, _ONE), -node.negative_sign), derivative(base)
+            )
         case Power(base, exponent):
             inner = _plus(
                 _times(derivative(exponent), _call("log", base)),
                 _over(_times(exponent, derivative(base)), base),
             )
             return _times(node, inner)
-        case Comparison() | Logic() | Call("floor"):
+        case Comparison() | Logic() | Call("floor" | "ceiling" | "sign"):
             return _ZERO
         case Call():
             return _of_call(node)
@@ -82,16 +110,33 @@ def _of_call(node: Call) -> Node:
                 node,
                 _plus(_times(derivative(a), _minus(n, gap)), _times(derivative(rest[0]), _minus(gap, k))),
             )
-    outer = {
-        "exp": node,
-        "log": _over(_ONE, a),
-        "sqrt": _over(_ONE, _times(_TWO, node)),
-        "abs": _minus(Comparison((a, _ZERO), (">",)), Comparison((a, _ZERO), ("<",))),
-        "sin": _call("cos", a),
-        "cos": _minus(_ZERO, _call("sin", a)),
-        "tan": _plus(_ONE, Power(node, _TWO)),
-        "atan": _over(_ONE, _plus(_ONE, Power(a, _TWO))),
-        "gamma": _times(node, _call("digamma", a)),
-        "factorial": _times(node, _call("digamma", _plus(a, _ONE))),
-    }
-    return _times(outer[node.name], derivative(a))
+    if node.name in _SLOPES:
+        return _times(template(_SLOPES[node.name], a=a, value=node), derivative(a))
+    return reduce(
+        _plus, (_times(_partial(node, i), derivative(part)) for i, part in enumerate(node.arguments))
+    )
+
+
+def _partial(node: Call, position: int) -> Node:
+    """Of beta, or of one of R's p and q functions."""
+    kind, law, (first, *rest) = node.name[0], node.name[1:], node.arguments
+    if node.name == "beta":
+        return template(
+            "value (digamma(a) - digamma(total))",
+            value=node,
+            a=node.arguments[position],
+            total=_plus(first, rest[0]),
+        )
+    if position == 0 and law in COUNTS:
+        return _ZERO
+    if position == 0:
+        density = density_of(law, node if kind == "q" else first, rest)
+        return _over(_ONE, density) if kind == "q" else density if kind == "p" else _minus(_ZERO, density)
+    # No closed form in general, so a central difference.
+    part = node.arguments[position]
+    step = template("1e-6 (abs(a) + 1e-3)", a=part)
+    ends = (
+        _call(node.name, *node.arguments[:position], move(part, step), *node.arguments[position + 1 :])
+        for move in (_plus, _minus)
+    )
+    return _over(_minus(*ends), _times(_TWO, step))

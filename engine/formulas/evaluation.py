@@ -18,9 +18,11 @@ from scipy import special
 from engine.arrays import Array, Flags, Floats
 from engine.cancellation import checkpoint
 from engine.formulas import tree
+from engine.formulas.functions import VALUES
 from engine.formulas.tree import Node
 
 CONSTANT_VALUES = {"pi": math.pi, "e": math.e, "inf": math.inf}
+_SHAKE, _STEPS = 2.0**-48, ("floor", "ceiling", "sign")
 _RELATIONS: dict[str, Callable[..., Array]] = {
     "<": np.less,
     "<=": np.less_equal,
@@ -28,27 +30,6 @@ _RELATIONS: dict[str, Callable[..., Array]] = {
     ">=": np.greater_equal,
     "==": np.equal,
     "!=": np.not_equal,
-}
-_FUNCTIONS: dict[str, Callable[..., Array]] = {
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "abs": np.abs,
-    "floor": np.floor,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "atan": np.arctan,
-    "gamma": special.gamma,
-    "factorial": lambda n: special.gamma(n + 1),
-    "choose": special.binom,
-    "min": lambda *values: reduce(np.minimum, values),
-    "max": lambda *values: reduce(np.maximum, values),
-    "ifelse": lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no)),
-    # Not typed by anyone: these come from rewriting and differentiating.
-    "expm1": np.expm1,
-    "log1p": np.log1p,
-    "digamma": special.digamma,
 }
 
 
@@ -61,13 +42,17 @@ class Wide(NamedTuple):
 
 
 def without_cancellation(node: Node) -> Node:
-    """A rewriting rule: exp(a) − 1 and log(1 + a) keep their digits when a is tiny."""
+    """A rewriting rule: exp(a) − 1, log(1 + a) and 1 − pnorm(a) keep their digits."""
     one = tree.Number(Fraction(1))
     match node:
         case tree.Sum((first, second), (False, True)) if one in (first, second):
             match second if first == one else first:
                 case tree.Call("exp", (power,)) | tree.Power(tree.Name("e"), power):
                     return tree.Sum((tree.Call("expm1", (power,)),), (first == one,))
+                case tree.Call(name, arguments) if (
+                    first == one and name[0] == "p" and name in tree.R_FUNCTIONS
+                ):
+                    return tree.Call(f"s{name[1:]}", arguments)
         case tree.Call("log", (tree.Sum((first, second), (False, minus)),)):
             if first == one or (second == one and not minus):
                 return tree.Call("log1p", (tree.Sum((second if first == one else first,), (minus,)),))
@@ -108,8 +93,8 @@ def _plain(node: Node, x: Floats) -> Array:
     # SciPy overflows without raising the processor's flag.
     if (
         isinstance(node, tree.Call)
-        and node.name in ("gamma", "factorial", "choose")
-        and np.isinf(value).any()
+        and node.name in ("gamma", "factorial", "choose", "beta")
+        and (np.isinf(value) | ((value == 0) & (node.name == "beta"))).any()
     ):
         raise FloatingPointError
     return value
@@ -128,8 +113,10 @@ def _combine(node: Node, parts: list[Array]) -> Array:
             return np.where(_switched_off(node, parts), 0.0, value)
         case tree.Power(tree.Name("e")):
             return np.exp(parts[1])
-        case tree.Power():
+        case tree.Power(_, _, 0):
             return np.power(*parts)
+        case tree.Power(_, _, sign):
+            return np.where(parts[0] < 0, sign, 1) * np.power(np.abs(parts[0]), parts[1])
         case tree.Comparison(_, relations):
             links = (_RELATIONS[relation](*parts[i : i + 2]) for i, relation in enumerate(relations))
             undefined = reduce(np.logical_or, map(np.isnan, parts))
@@ -137,7 +124,7 @@ def _combine(node: Node, parts: list[Array]) -> Array:
         case tree.Logic(operator):
             return reduce(np.fmin if operator == "and" else np.fmax, (np.abs(np.sign(p)) for p in parts))
         case tree.Call(name):
-            return _FUNCTIONS[name](*parts)
+            return VALUES[name](*parts)
     raise TypeError(f"{node} is not part of a formula")
 
 
@@ -171,14 +158,43 @@ def _settle(value: Array, trusted: Flags, sign: Array, log: Array) -> Wide:
     )
 
 
-def _wide(node: Node, x: Floats) -> Wide:
+@np.errstate(all="ignore")
+def rounding_noise(node: Node, x: Floats) -> Floats:
+    """Found by shaking every intermediate by many roundings' worth. Infinite where nothing is left of the value."""
+    steady, noise = evaluate_wide(node, x), np.zeros(x.shape)
+    for seed in range(3):
+        shaken = _wide(node, x, np.random.default_rng(seed))
+        gap = np.where(shaken.log == steady.log, 0, np.abs(shaken.log - steady.log) / _SHAKE * 2.0**-53)
+        noise = np.maximum(noise, np.where((shaken.sign == steady.sign) & (gap == gap), gap, np.inf))
+    return noise
+
+
+def _wide(node: Node, x: Floats, shaker: np.random.Generator | None = None) -> Wide:
     checkpoint()
     if isinstance(node, tree.Number) and node.value and not 1e-300 < abs(node.value) < 1e300:
         log = np.asarray(math.log(abs(node.value.numerator)) - math.log(node.value.denominator))
         return _settle(log, np.asarray(False), np.asarray(1.0 if node.value > 0 else -1.0), log)
     if isinstance(node, tree.Number | tree.Name):
         return _widen(_plain(node, x))
-    parts = [_wide(child, x) for child in tree.children(node)]
+    decides = isinstance(node, tree.Comparison | tree.Logic) or (
+        isinstance(node, tree.Call) and node.name in _STEPS
+    )
+    shaker = None if decides else shaker
+    parts = [_wide(child, x, shaker) for child in tree.children(node)]
+    result = _from_parts(node, parts)
+    if not shaker or tree.is_constant(node):
+        return result
+    # Arithmetic on whole numbers is exact.
+    whole = (
+        (part.value == np.floor(part.value)) & (np.abs(part.value) < 2**53) & _is_faithful(part)
+        for part in (*parts, result)
+    )
+    by = np.where(reduce(np.logical_and, whole), 0, shaker.choice((-_SHAKE, _SHAKE)) * shaker.uniform(0.5, 1))
+    log = np.where(_is_faithful(result), result.log + by, result.log * (1 + by))
+    return Wide(result.value * (1 + by), result.sign, log)
+
+
+def _from_parts(node: Node, parts: list[Wide]) -> Wide:
     if isinstance(node, tree.Product):
         return _wide_product(node, parts)
     value = _combine(node, [part.value for part in parts])
@@ -219,20 +235,32 @@ def _in_logs(node: Node, parts: list[Wide]) -> tuple[Array, Array] | None:
         case tree.Power():
             exponent = parts[1].value
             sign = np.where(first.sign == 0, 1.0, np.power(first.sign, exponent))
+            sign = np.where(first.sign < 0, node.negative_sign, sign) if node.negative_sign else sign
             log = np.where((exponent == 0) | (first.log == 0), 0.0, exponent * first.log)
             return sign, np.where(np.isnan(sign), np.nan, log)
         case tree.Call("exp"):
             return one, first.value
-        case tree.Call("log"):
-            return _widen(np.where(first.sign < 0, np.nan, first.log))[1:]
+        case tree.Call("log" | "log10" | "log2" as name):
+            return _widen(np.where(first.sign < 0, np.nan, first.log) * VALUES[name](math.e))[1:]
+        case tree.Call("cbrt"):
+            return first.sign, first.log / 3
+        case tree.Call("sign"):
+            return _widen(first.sign)[1:]
+        case tree.Call("sinh" | "cosh" as name):
+            direct, size = _widen(VALUES[name](first.value)), np.abs(first.value)
+            log = np.where((first.log < -600) & (name == "sinh"), first.log, direct.log)
+            return first.sign if name == "sinh" else one, np.where(size > 600, size - math.log(2), log)
+        case tree.Call("beta"):
+            a, b = first.value, parts[1].value
+            return np.where((a > 0) & (b > 0), 1.0, np.nan), special.betaln(a, b)
         case tree.Call("expm1"):
             near = np.where(first.log < -600, first.log, np.log(np.abs(np.expm1(first.value))))
             return first.sign, np.where(first.value > 600, first.value, near)
         case tree.Call("log1p"):
             near = np.where(first.log < -600, first.log, np.log(np.abs(np.log1p(first.value))))
             return first.sign, np.where((first.log > 600) & (first.sign > 0), np.log(first.log), near)
-        case tree.Call("sin" | "tan" | "atan" as name):
-            direct, tiny = _widen(_FUNCTIONS[name](first.value)), first.log < -600
+        case tree.Call("sin" | "tan" | "asin" | "atan" | "tanh" as name):
+            direct, tiny = _widen(VALUES[name](first.value)), first.log < -600
             return np.where(tiny, first.sign, direct.sign), np.where(tiny, first.log, direct.log)
         case tree.Call("sqrt"):
             return one, np.where(first.sign < 0, np.nan, first.log / 2)
@@ -248,7 +276,7 @@ def _in_logs(node: Node, parts: list[Wide]) -> tuple[Array, Array] | None:
             log = -np.log1p(n) - special.betaln(n - k + 1, k + 1)
             return np.where(large, 1.0, direct.sign), np.where(large, log, direct.log)
         case tree.Call("ifelse"):
-            pick = _FUNCTIONS["ifelse"]
+            pick = VALUES["ifelse"]
             return pick(first.sign, parts[1].sign, parts[2].sign), pick(
                 first.sign, parts[1].log, parts[2].log
             )

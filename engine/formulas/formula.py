@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.errors import InputError, suggest
+from engine.errors import InputError
 from engine.formulas import tree
 from engine.formulas.derivative import derivative
-from engine.formulas.evaluation import Wide, evaluate, evaluate_wide, without_cancellation
+from engine.formulas.evaluation import Wide, evaluate, evaluate_wide, rounding_noise, without_cancellation
 from engine.formulas.latex import to_latex
 from engine.formulas.parser import parse_formula_syntax
-from engine.formulas.tokens import fault
+from engine.formulas.resolving import resolved, written_out
+from engine.formulas.text import to_text
 from engine.limits import MAX_FORMULA_LENGTH
-from engine.numerals import counted
 
 _ALSO_WRITTEN = {"x": ("k",), "k": ("x",)}
 
@@ -34,13 +34,22 @@ class Formula:
         """Value, sign and log-magnitude; the last two are right even where the value overflows."""
         return evaluate_wide(self.stable_root, np.asarray(x, dtype=float))
 
+    def noise(self, x: ArrayLike) -> Floats:
+        """About how far rounding moves the log of the value."""
+        return rounding_noise(self.stable_root, np.asarray(x, dtype=float))
+
     @cached_property
     def stable_root(self) -> tree.Node:
-        return tree.rewrite(self.root, without_cancellation)
+        return tree.rewrite(self.plain_root, without_cancellation)
+
+    @cached_property
+    def plain_root(self) -> tree.Node:
+        """With R's densities written out."""
+        return written_out(self.root)
 
     @cached_property
     def slope(self) -> "Formula":
-        return replace(self, root=derivative(self.root))
+        return replace(self, root=derivative(self.plain_root))
 
     @property
     def latex(self) -> str:
@@ -55,20 +64,8 @@ def parse_formula(text: str, variable: str = "x") -> Formula:
     if not text.strip():
         raise InputError(f"The formula is empty. Type an expression in {variable}, such as {variable}^2.")
     root = parse_formula_syntax(text, (variable, *_ALSO_WRITTEN.get(variable, ())))
-    check_functions(root, text)
-    return Formula(text, variable, root)
+    return Formula(text, variable, resolved(root, text))
 
 
-def check_functions(root: tree.Node, text: str) -> None:
-    for node in tree.walk(root):
-        if not isinstance(node, tree.Call):
-            continue
-        if node.name not in tree.FUNCTIONS:
-            advice = suggest(node.name, tree.FUNCTIONS, "A number belongs here.")
-            raise fault(text, node.span, f"Unknown function {node.name[:40]!r}. {advice}")
-        fewest, most = tree.FUNCTIONS[node.name]
-        if node.keywords:
-            raise fault(text, node.span, f"{node.name} takes no named arguments. To compare, write ==.")
-        if not fewest <= len(node.arguments) <= most:
-            takes = counted(fewest, "argument") if fewest == most else f"{fewest} to {most} arguments"
-            raise fault(text, node.span, f"{node.name} takes {takes}, but has {len(node.arguments)}.")
+def formula_of(root: tree.Node, variable: str) -> Formula:
+    return Formula(to_text(root), variable, root)

@@ -30,7 +30,7 @@ def _switches(root: tree.Node) -> Iterator[tree.Node]:
                 yield from (tree.Sum(pair, (False, True)) for pair in pairwise(operands))
             case tree.Call("min" | "max", arguments):
                 yield from (tree.Sum(pair, (False, True)) for pair in combinations(arguments[:6], 2))
-            case tree.Call("log" | "sin" | "cos"):
+            case tree.Call("log" | "log10" | "log2" | "sin" | "cos"):
                 yield node
             case tree.Call("tan", arguments):
                 yield tree.Call("cos", arguments)
@@ -43,7 +43,7 @@ def _sign_of(formula: Formula) -> Callable[[Floats], Floats]:
 def formula_landmarks(formula: Formula, lo: float, hi: float) -> Floats:
     found = np.empty(0)
     grid = probes(lo, hi)
-    switches = (node for node in dict.fromkeys(_switches(formula.root)) if not tree.is_constant(node))
+    switches = (node for node in dict.fromkeys(_switches(formula.plain_root)) if not tree.is_constant(node))
     small = (node for node in switches if len(list(islice(tree.walk(node), _MAX_SIZE))) < _MAX_SIZE)
     for node in islice(small, _MAX_SWITCHES):
         sign = _sign_of(replace(formula, root=node))

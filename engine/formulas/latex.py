@@ -6,7 +6,20 @@ from engine.numerals import latex_number
 
 _NAMES = {"pi": r"\pi ", "inf": r"\infty "}
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
-_OPERATORS = {"atan": r"\arctan", "gamma": r"\Gamma"}
+_OPERATORS = {
+    **{
+        name: f"\\{name}"
+        for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max")
+    },
+    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
+    **{
+        "log10": r"\log_{10}",
+        "log2": r"\log_2",
+        "gamma": r"\Gamma",
+        "lgamma": r"\log\Gamma",
+        "beta": r"\mathrm{B}",
+    },
+}
 
 
 def to_latex(node: Node) -> str:
@@ -26,7 +39,7 @@ def to_latex(node: Node) -> str:
             below = [factor for factor, divide in zip(factors, divides, strict=True) if divide]
             return rf"\frac{{{_factors(above)}}}{{{_factors(below)}}}" if below else _factors(above)
         case tree.Power(base, exponent):
-            return f"{{{_tight(base)}}}^{{{to_latex(exponent)}}}"
+            return f"{{{_tight(base)}}}^{{{_exponent(exponent)}}}"
         case tree.Comparison() | tree.Logic():
             return rf"\mathbf{{1}}\left[{_condition(node)}\right]"
         case tree.Call():
@@ -38,9 +51,19 @@ def _bracketed(node: Node, needed: bool = True) -> str:
     return rf"\left({to_latex(node)}\right)" if needed else to_latex(node)
 
 
+def _exponent(node: Node) -> str:
+    """A fraction of two numbers reads better on one line up there."""
+    match node:
+        case tree.Product((above, tree.Number() as below), (False, True)) if len(
+            to_latex(above)
+        ) < 5 and not (isinstance(above, tree.Sum) and len(above.terms) > 1):
+            return f"{to_latex(above)}/{to_latex(below)}"
+    return to_latex(node)
+
+
 def _tight(node: Node) -> str:
     plain_number = isinstance(node, tree.Number) and "^" not in to_latex(node)
-    closed = isinstance(node, tree.Call) and node.name in ("abs", "choose", "floor")
+    closed = isinstance(node, tree.Call) and node.name in ("abs", "choose", "floor", "ceiling")
     return _bracketed(node, not (plain_number or closed or isinstance(node, tree.Name)))
 
 
@@ -76,17 +99,21 @@ def _call(node: tree.Call) -> str:
         rest: Node = node
         while isinstance(rest, tree.Call) and rest.name == "ifelse":
             test, yes, rest = rest.arguments
-            rows.append(f"{to_latex(yes)} & {_condition(test)}")
-        rows.append(rf"{to_latex(rest)} & \text{{otherwise}}")
+            rows.append(rf"{to_latex(yes)} & \; {_condition(test)}")
+        rows.append(rf"{to_latex(rest)} & \; \text{{otherwise}}")
         return r"\begin{cases}" + r"\\ ".join(rows) + r"\end{cases}"
-    parts = [to_latex(argument) for argument in node.arguments]
+    parts = [to_latex(argument) for argument in tree.shown_arguments(node)]
     match node.name:
         case "sqrt":
             return rf"\sqrt{{{parts[0]}}}"
+        case "cbrt":
+            return rf"\sqrt[3]{{{parts[0]}}}"
+        case "ceiling":
+            return rf"\left\lceil {parts[0]}\right\rceil "
         case "abs":
             return rf"\left|{parts[0]}\right|"
         case "floor":
             return rf"\left\lfloor {parts[0]}\right\rfloor "
         case "choose":
             return rf"\binom{{{parts[0]}}}{{{parts[1]}}}"
-    return _OPERATORS.get(node.name, f"\\{node.name}") + rf"\left({', '.join(parts)}\right)"
+    return _OPERATORS.get(node.name, rf"\mathrm{{{node.name}}}") + rf"\left({', '.join(parts)}\right)"

@@ -4,21 +4,24 @@ From loosest to tightest: or, and, comparisons, + and -, products (with or witho
 right, so 1/2x is x/2), a leading minus, ^ (right to left), !.
 """
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 from engine.cancellation import checkpoint
 from engine.errors import InputError, suggest
 from engine.formulas import tree
 from engine.formulas.tokens import Token, fault, tokenize
-from engine.formulas.tree import CONSTANTS, FUNCTIONS, SYNONYMS, Node
+from engine.formulas.tree import CONSTANTS, FUNCTIONS, R_FUNCTIONS, SYNONYMS, Node
 from engine.limits import MAX_FORMULA_DEPTH
 
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MAX_DIGITS = 1000
+_TRUTH = {"true": "1", "t": "1", "false": "0", "f": "0"}
 
 
 def parse_call_syntax(text: str) -> Node:
@@ -30,17 +33,33 @@ def parse_formula_syntax(text: str, variables: Collection[str]) -> Node:
     return _Parser(text, _known_names(text, variables), variables).whole()
 
 
+@cache
+def _parsed_template(text: str) -> Node:
+    return parse_call_syntax(re.sub(r"(?<=\w) \(", "*(", text))  # a (b + c) is a product
+
+
+def template(text: str, /, **values: Node) -> Node:
+    """One of the lab's own formulas, with trees put in for its names."""
+    return tree.substitute(_parsed_template(text), **values)
+
+
 def _known_names(text: str, variables: Collection[str]) -> Iterator[Token]:
     """Refuse unknown names, but read `xexp` as x exp."""
-    known = [*variables, *CONSTANTS, *FUNCTIONS, *SYNONYMS]
-    for token in tokenize(text):
-        if token.kind != "name" or token.value in known:
+    known, tokens = [*variables, *CONSTANTS, *FUNCTIONS, *R_FUNCTIONS, *SYNONYMS], [*tokenize(text)]
+    for i, token in enumerate(tokens):
+        names_argument = (
+            i and tokens[i - 1].kind in ("(", ",") and token.kind == "name" and tokens[i + 1].kind == "="
+        )
+        if token.kind != "name" or token.value in known or names_argument:
             yield token
+        elif token.value in _TRUTH and i and tokens[i - 1].kind == "=":
+            yield token._replace(kind="number", value=_TRUTH[token.value])
         elif token.value[0] in variables and token.value[1:] in known:
             yield Token("name", token.value[0], token.start, token.start + 1)
             yield Token("name", token.value[1:], token.start + 1, token.end)
         else:
-            advice = f"The variable is {next(iter(variables))}; the functions are {', '.join(FUNCTIONS)}."
+            advice = f"The variable is {next(iter(variables))}; the functions are {', '.join(FUNCTIONS)}"
+            advice += ", and R's dnorm, pnorm, qnorm and their kin."
             message = f"Unknown name {token.value[:40]!r} in the formula. "
             raise fault(text, (token.start, token.end), message + suggest(token.value, known, advice))
 

@@ -42,6 +42,8 @@ class Product(Node):
 class Power(Node):
     base: Node
     exponent: Node
+    negative_sign: int = 0
+    """For an odd root such as ^(1/3) or ^(2/3), the sign of a negative base's power. Otherwise that is undefined."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,15 +81,47 @@ CONSTANTS = ("pi", "e", "inf")
 
 # Name: the fewest and the most arguments.
 FUNCTIONS = {
-    **dict.fromkeys(("exp", "log", "sqrt", "abs", "floor", "sin", "cos", "tan", "atan"), (1, 1)),
-    "gamma": (1, 1),
-    "factorial": (1, 1),
+    **dict.fromkeys(
+        ("exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceiling"), (1, 1)
+    ),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"), (1, 1)),
+    **dict.fromkeys(("gamma", "lgamma", "factorial"), (1, 1)),
+    "beta": (2, 2),
     "choose": (2, 2),
     "ifelse": (3, 3),
     "min": (2, 100),
     "max": (2, 100),
 }
-SYNONYMS = {"ln": "log", "arctan": "atan", "infinity": "inf"}
+SYNONYMS = {
+    "ln": "log",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "ceil": "ceiling",
+    "infinity": "inf",
+}
+
+# R's name for a law: its parameters in R's order, with R's defaults.
+R_LAWS: dict[str, dict[str, int | None]] = {
+    "unif": {"min": 0, "max": 1},
+    "exp": {"rate": 1},
+    "cauchy": {"location": 0, "scale": 1},
+    "logis": {"location": 0, "scale": 1},
+    "weibull": {"shape": None, "scale": 1},
+    "norm": {"mean": 0, "sd": 1},
+    "lnorm": {"meanlog": 0, "sdlog": 1},
+    "gamma": {"shape": None, "rate": 1},
+    "chisq": {"df": None},
+    "t": {"df": None},
+    "f": {"df1": None, "df2": None},
+    "beta": {"shape1": None, "shape2": None},
+    "binom": {"size": None, "prob": None},
+    "pois": {"lambda": None},
+    "geom": {"prob": None},
+    "nbinom": {"size": None, "prob": None},
+    "hyper": {"m": None, "n": None, "k": None},
+}
+R_FUNCTIONS = tuple(kind + law for law in R_LAWS for kind in "dpq")
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -118,11 +152,12 @@ def rewrite(node: Node, rule: Callable[[Node], Node]) -> Node:
         case Product():
             node = replace(node, factors=parts)
         case Power():
-            node = Power(*parts)
+            node = replace(node, base=parts[0], exponent=parts[1])
         case Comparison() | Logic():
             node = replace(node, operands=parts)
-        case Call():
-            node = replace(node, arguments=parts)
+        case Call(_, arguments, keywords):
+            named = zip((name for name, _ in keywords), parts[len(arguments) :], strict=True)
+            node = replace(node, arguments=parts[: len(arguments)], keywords=tuple(named))
     return rule(node)
 
 
@@ -130,5 +165,26 @@ def is_constant(node: Node) -> bool:
     return not any(isinstance(part, Name) and part.name not in CONSTANTS for part in walk(node))
 
 
-def substitute(node: Node, variable: str, value: Node) -> Node:
-    return rewrite(node, lambda part: value if part == Name(variable) else part)
+def substitute(node: Node, /, **values: Node) -> Node:
+    return rewrite(node, lambda part: values.get(part.name, part) if isinstance(part, Name) else part)
+
+
+def may_jump(node: Node) -> bool:
+    """Whether this step of a formula can turn continuous arguments into a jump. atan and tanh can, at a pole."""
+    if isinstance(node, Call):
+        return node.name in ("ifelse", "floor", "ceiling", "sign", "atan", "tanh") or node.name in R_FUNCTIONS
+    return isinstance(node, Comparison | Logic)
+
+
+def shown_arguments(call: Call) -> tuple[Node, ...]:
+    """Without those that R lets one leave out, if all have R's defaults."""
+    arguments = call.arguments
+    defaults = (
+        [None, *R_LAWS[call.name[1:]].values()] if call.name in R_FUNCTIONS else [None] * len(arguments)
+    )
+    if all(
+        default is None or given == Number(Fraction(default))
+        for given, default in zip(arguments, defaults, strict=True)
+    ):
+        return arguments[: defaults.count(None)]
+    return arguments

@@ -47,7 +47,7 @@ def _uniform(setup: Setup, text: str) -> float | None:
 def _cycle(setup: Setup) -> Cycle:
     if not isinstance(setup.generator, Congruential):
         raise InputError(f"period and lead_in need a congruential generator, not {setup.generator.text}.")
-    return find_cycle(setup.generator, setup.experiment.seed or 0)
+    return find_cycle(setup.generator, setup.seed)
 
 
 def _rejection(setup: Setup) -> AcceptReject:

@@ -1,6 +1,6 @@
 """The running integral of a non-negative function, right in both tails.
 
-General-purpose quadrature steps over narrow peaks and stalls at poles. Here the range is cut at
+SciPy's quad steps over narrow peaks, stalls at poles and gives no inverse. Here the range is cut at
 anchors (its ends, 0, and any points the caller knows of), panels double in width away from each
 anchor, and the last sliver beside an anchor, the cap, is integrated as a power law. All is in logs.
 """
@@ -12,6 +12,8 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Integers
+from engine.errors import InputError
+from engine.numerals import brief
 from engine.numerics.panels import LogFunction, Panels, fit, joined, refine
 from engine.numerics.probing import NEAREST, anchors_within, ladders
 
@@ -20,9 +22,11 @@ _NEWTON_STEPS = 80
 _SLACK = 1e-14  # so that rounding cannot carry a boundary value across a gap
 
 
-class DivergesError(ArithmeticError):
+class DivergesError(InputError):
     def __init__(self, at: float) -> None:
-        super().__init__(f"the integral diverges at {at}")
+        super().__init__(
+            f"No finite total was found towards x = {brief(at, 6)}. Keep the range away from there."
+        )
         self.at = at
 
 

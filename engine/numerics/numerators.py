@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Array, Floats, Integers
 from engine.cancellation import checkpoint
 from engine.numerals import Real
+from engine.numerics.special import exact_product
 
 _DIGITS, _BASE, _MOST_LIMBS, _BATCH = 9, 10**9, 12, 8192
 _SCALE = 2**1200  # past this common denominator, numbers are rounded: far below a double's last digit
@@ -93,7 +94,7 @@ class Numerators:
         high = low = np.zeros(limbs.shape[1])
         for place, limb in enumerate(limbs.astype(float)):
             unit = Fraction(_BASE**place, self.total)
-            product, error = _exact_product(limb, float(unit))
+            product, error = exact_product(limb, float(unit))
             total = high + product
             taken = total - high
             low = (
@@ -105,10 +106,3 @@ class Numerators:
             )
             high = total
         return high + low, high + (low + 2.0**-90 * high) != high + (low - 2.0**-90 * high)
-
-
-def _exact_product(a: Floats, b: float) -> tuple[Floats, Floats]:
-    """Dekker's: the rounded product, and what the rounding lost."""
-    a_high, b_high = (x * 134217729.0 - (x * 134217729.0 - x) for x in (a, np.float64(b)))
-    a_low, b_low, product = a - a_high, b - b_high, a * b
-    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low

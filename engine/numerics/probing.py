@@ -62,7 +62,7 @@ def probes(lo: float, hi: float, points: ArrayLike = (), between: int = 4) -> Fl
 def summits(
     function: Callable[[Floats], Floats], grid: Floats, heights: Floats, most: int, *, whole: bool = False
 ) -> Floats:
-    """Zoom in on the highest local maxima seen on the grid. `whole` keeps to integers."""
+    """Zoom in on the highest local maxima seen on the grid. `whole` keeps to integers, as SciPy's optimisers cannot."""
     heights = np.nan_to_num(heights, nan=-np.inf, posinf=np.inf, neginf=-np.inf)
     before, here, after = heights[:-2], heights[1:-1], heights[2:]
     standing = here - np.minimum(before, after) > 1e-12 * (1 + np.abs(here))

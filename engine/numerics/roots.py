@@ -1,4 +1,7 @@
-"""Solves monotone equations to the last bit, many at once."""
+"""Solves monotone equations to the last bit, many at once.
+
+SciPy's find_root stops at any point of a flat stretch, where a quantile must be the least.
+"""
 
 from collections.abc import Callable
 

@@ -9,7 +9,7 @@ from scipy import special
 from engine.arrays import Floats
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
-_LARGE_SHAPE = 1e5
+_LARGE_SHAPE, LARGE_COUNT = 1e5, 1e8
 
 
 def _stirling_error(n: Floats) -> Floats:
@@ -66,3 +66,32 @@ def gamma_tail(shape: ArrayLike, at: ArrayLike, *, upper: bool) -> Floats:
     lower = 0.5 * special.erfc(np.sqrt(deviance)) - np.exp(-deviance) / np.sqrt(2 * np.pi * a) * terms
     lower = np.maximum(lower, 0)
     return np.where(far, 1 - lower if upper else lower, tail)
+
+
+def exact_product(a: Floats, b: float) -> tuple[Floats, Floats]:
+    """Dekker's: the rounded product, and what the rounding lost."""
+    a_high, b_high = (x * 134217729.0 - (x * 134217729.0 - x) for x in (a, np.float64(b)))
+    a_low, b_low, product = a - a_high, b - b_high, a * b
+    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+@np.errstate(all="ignore")
+def large_beta_tail(a: Floats, b: Floats, p: float, q: float, *, upper: bool) -> Floats:
+    """The regularised incomplete beta function at p, by Lugannani and Rice's saddle point (1980).
+
+    SciPy's takes longer as a and b grow. Past LARGE_COUNT this is within 1e-13 of it, and takes no longer.
+    """
+    if p > 0.5:
+        a, b, p, upper = b, a, q, not upper
+    n = a + b
+    expected, lost = exact_product(n, p)
+    spread = np.sqrt(a * b / n)
+    v = np.clip((expected - a + lost) / spread, -45, 45)
+    # The deviance is v²(1 + v·bend)/2.
+    bend = sum(
+        2 / (k + 3) * (v * spread) ** k * spread**3 * (b ** -(k + 2.0) + (-1) ** (k + 1) * a ** -(k + 2.0))
+        for k in range(7)
+    )
+    ratio = np.sqrt(1 + v * bend)
+    w, side = v * ratio, -1 if upper else 1
+    return special.ndtr(side * w) - side * np.exp(-w * w / 2 - LOG_ROOT_TWO_PI) * bend / (ratio * (1 + ratio))

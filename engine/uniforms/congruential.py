@@ -28,6 +28,12 @@ class Congruential(UniformGenerator):
         self.seeds = range(0 if c else 1, m)
         self.resolution = 1 / m
 
+    def reduced(self, seed: int) -> int:
+        if seed >= self.m and seed % self.m not in self.seeds:
+            message = f"The seed {seed} reduces to 0 mod {self.m}, where c = 0 would keep it. Choose another."
+            raise InputError(message, "seed")
+        return seed % self.m if seed > 0 else seed
+
     def after(self, state: int) -> int:
         return (self.a * state + self.c) % self.m
 

@@ -28,6 +28,10 @@ class UniformGenerator(ABC):
         self.check_seed(seed)
         return UniformStream(self._source(seed))
 
+    def reduced(self, seed: int) -> int:
+        """The seed among `seeds` that this one stands for."""
+        return seed
+
     def check_seed(self, seed: int) -> None:
         if seed not in self.seeds:
             raise InputError(

@@ -1,7 +1,9 @@
 """The panels for inversion, discrete and continuous."""
 
+from engine.errors import InputError
 from gui.forms.target_editor import Offer
 from gui.panels.method import MethodPanel, StagedMethod
+from gui.panels.working import Working
 from gui.stages.formula import InversionStage
 from gui.widgets.basics import Part, check_box
 
@@ -26,12 +28,18 @@ class ContinuousPanel(MethodPanel):
 
     def own_form(self) -> tuple[Part, ...]:
         self.slices = check_box("Equal slices of U", self._show_slices)
-        return *super().own_form(), self.slices
+        self.working = Working()
+        return *super().own_form(), self.slices, self.working
 
     def show_prepared(self, prepared: StagedMethod) -> None:
         super().show_prepared(prepared)
         self.slices.setVisible(isinstance(prepared.stage, InversionStage))
         self._show_slices(self.slices.isChecked())
+        self.working.take(prepared.setup.target)
+
+    def show_refusal(self, error: InputError) -> None:
+        super().show_refusal(error)
+        self.working.take(None)
 
     def _show_slices(self, shown: bool) -> None:
         if self.prepared and isinstance(self.prepared.stage, InversionStage):

@@ -83,7 +83,7 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
 
         def work(_: Job) -> tuple[Experiment, StagedGenerator]:
             setup = replace(experiment, uniforms=None).prepare()
-            new_run = partial(GeneratorRun, setup.generator, setup.experiment.seed or 0)
+            new_run = partial(GeneratorRun, setup.generator, setup.seed)
             run = new_run()
             return setup.experiment, StagedGenerator(
                 new_run=new_run,

@@ -21,6 +21,9 @@ class Convergence(Scene):
         self._mean, self._variance, self._concealed = law.mean, law.variance, concealed
         self._shares, self._span = axis.shares(law), law.quantile(np.array([0.05, 0.95])).astype(float)
         self._support = law.lo, law.hi
+        self._lack = (
+            "the target's mean is unknown" if "mean" in law.undetermined else "the target has no mean"
+        )
         self.choices: list[tuple[str, int | None]] = [] if law.labels else [(mean_name, None)]
         """What can be followed: the mean, or the share of one bar."""
         if axis.discrete and (axis.bar_width == 1 or law.labels):
@@ -50,7 +53,7 @@ class Convergence(Scene):
             Key(
                 "line",
                 "sample",
-                "sample" if self._concealed or self._truth is not None else "sample; the target has no mean",
+                "sample" if self._concealed or self._truth is not None else f"sample; {self._lack}",
             ),
             *([] if self._truth is None else [Key("dashes", "theory", f"theory: {brief(self._truth)}")]),
             *([] if self._sd is None else [Key("band", "theory", "±2 standard errors")]),

@@ -30,7 +30,10 @@ class Activity(QWidget):
 
     def _slow(self) -> Worker | None:
         since = time.monotonic() - _QUIET_SECONDS
-        return next((w for w in self._owner.findChildren(Worker) if w.job and w.job.started < since), None)
+        return next(
+            (w for w in self._owner.findChildren(Worker) if w.job and not w.quiet and w.job.started < since),
+            None,
+        )
 
     def _poll(self) -> None:
         worker = self._slow() if self._owner.isVisible() else None

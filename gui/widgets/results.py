@@ -7,7 +7,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.fit import FAILING_LEVEL
-from engine.analysis.report import fit_details
+from engine.analysis.report import UNDETERMINED_WORDS, fit_details
 from engine.analysis.tally import Snapshot
 from engine.methods.base import Sampler
 from engine.methods.rejection.sampler import AcceptReject
@@ -66,8 +66,11 @@ class Results(QWidget):
     def show_snapshot(self, sampler: Sampler, snapshot: Snapshot, *, concealed: bool) -> None:
         law, cost, expected = sampler.target, snapshot.mean_cost, sampler.expected_cost
         rows = [
-            ("mean", *_figures(snapshot.mean, law.mean, "none")),
-            ("variance", *_figures(snapshot.variance, law.variance, "none")),
+            (name, *_figures(seen, theory, "unknown" if name in law.undetermined else "none"))
+            for name, seen, theory in (
+                ("mean", snapshot.mean, law.mean),
+                ("variance", snapshot.variance, law.variance),
+            )
         ] * (not law.labels)
         rows.append((sampler.cost_unit, *_figures(cost, expected, "no formula")))
         if isinstance(sampler, AcceptReject):
@@ -82,4 +85,9 @@ class Results(QWidget):
             "kind",
             "undecided" if p is None or FAILING_LEVEL <= p < 0.02 else "bad" if p < FAILING_LEVEL else "good",
         )
-        self.details.say("\n".join(fit_details(snapshot)))
+        unknown = (
+            [f"The {' and the '.join(law.undetermined)} {UNDETERMINED_WORDS}."]
+            if law.undetermined and not concealed
+            else []
+        )
+        self.details.say("\n".join(fit_details(snapshot) + unknown))

@@ -45,6 +45,8 @@ def smoke_test(program: Path, *, as_nobody: bool = False) -> None:
         require([round(float(row.split(",")[1]), 7) for row in rows] == _R_SET_SEED_1, "sample")
         report = json.loads(run("report", "gamma(4, 3)", "--proposal", "exponential(0.75)", "--json"))
         require(abs(report["theory"]["mean"] - 4 / 3) < 1e-9, "report")
+        derived = json.loads(run("report", 'pdf("3x^2", 0, 1)', "--json"))["theory"]["quantile"]
+        require(derived == "u^(1/3)", "an inverse derived in a child process")
         run("sample", "t(5)", "--seed", "1", "-o", "t.csv")
         require(json.loads(run("check", "t.csv", "--against", "t(5)", "--json"))[0]["fits"], "check")
         Path(home, "old.csv").write_bytes("x;p\r\ncafé;0,5\r\nthé;0,5\r\n".encode("cp1252"))

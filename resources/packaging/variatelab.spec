@@ -15,7 +15,7 @@ WORK = Path(globals()["workpath"]).parent
 UNUSED_SCIPY = "cluster datasets differentiate fftpack integrate io ndimage odr signal stats"
 UNUSED_QT = "Concurrent DBus Designer Help Network PrintSupport Qml Quick QuickWidgets Sql UiTools Xml"
 UNUSED_OTHERS = (
-    "ssl _ssl _hashlib tkinter sqlite3 curses readline pandas PIL mpmath matplotlib pytest _pytest hypothesis mypy "
+    "ssl _ssl _hashlib tkinter sqlite3 curses readline pandas PIL matplotlib pytest _pytest hypothesis mypy "
     "setuptools pkg_resources rich pygments pyqtgraph.examples pyqtgraph.opengl resources.packaging"
 )
 UNUSED_FILES = re.compile(
@@ -38,7 +38,7 @@ analysis = Analysis(
         ),
         *(file for package in ("ziamath", "ziafont", "latex2mathml") for file in collect_data_files(package)),
     ],
-    hiddenimports=["ziamath.fonts", "ziafont.fonts"],
+    hiddenimports=["engine.derivation.symbolic", "ziamath.fonts", "ziafont.fonts"],
     excludes=[
         *(f"scipy.{name}" for name in UNUSED_SCIPY.split()),
         *(f"PySide6.Qt{name}" for name in UNUSED_QT.split()),

@@ -31,7 +31,9 @@ class Lab:
         return self.workspace.panel
 
     def quiet(self):
-        return not self.panel.pending and not any(worker.job for worker in self.window.findChildren(Worker))
+        return not self.panel.pending and not any(
+            w.job and not w.quiet for w in self.window.findChildren(Worker)
+        )
 
     def wait(self, until):
         self.qtbot.waitUntil(lambda: bool(until()), timeout=30_000)

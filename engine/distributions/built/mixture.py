@@ -13,6 +13,7 @@ from engine.distributions.base import Branches, Distribution, Moments
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.discrete.law import MAX_LISTED, Discrete
 from engine.distributions.discrete.table import Table, check_weights, point
+from engine.distributions.moments import Rounded, verified
 from engine.errors import InputError
 from engine.numerals import Real, brief, counted, latex_number
 from engine.numerics.numerators import Numerators
@@ -42,10 +43,21 @@ class Blend:
         return reduce(np.logaddexp, terms)
 
     def moments(self) -> Moments:
-        weights = np.array([float(weight) for weight in self.weights])
-        means, variances = np.array([part.moments for part in self.parts], dtype=float).T
-        mean = math.fsum(weights * means)
-        return mean, float(weights @ (variances + np.square(means - mean)))
+        each = [part.moments for part in self.parts]
+        if any(mean is None for mean, _ in each):
+            return None, None
+        weights, (means, variances) = np.array(self.weights, dtype=float), np.array(each, dtype=float).T
+        errors = np.array(
+            [[m.place / 2 if isinstance(m, Rounded) else 0 for m in moments] for moments in each]
+        ).T
+        mean = math.nan if np.isnan(means).any() else math.fsum(weights * means)
+        variance = float(weights @ (variances + np.square(means - mean)))
+        shown = verified(mean, weights @ errors[0], weights @ np.abs(means) + np.nan_to_num(variance) ** 0.5)
+        if any(variance is None for _, variance in each):
+            return shown, None
+        return shown, verified(
+            variance, weights @ (errors[1] + 2 * np.abs(means - mean) * errors[0]), variance
+        )
 
 
 class IntegerMixture(Discrete):

@@ -10,12 +10,14 @@ from engine.errors import InputError
 from engine.formulas import tree
 from engine.formulas.formula import Formula
 from engine.formulas.landmarks import formula_landmarks
+from engine.formulas.r_laws import COUNTS
 from engine.numerals import brief
 from engine.numerics.probing import anchors_within, probes
 from engine.numerics.roots import first_change
 
 _MAX_PIECES = 5000
 _MAX_SLOPED = 64
+_STEPPED = ("floor", "ceiling", *(kind + law for law in COUNTS for kind in "pq"))
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ def _pieces(source: Continuous, g: Formula, lo: float, hi: float) -> list[Piece]
     grid = np.union1d(probes(lo, hi, cuts, between=16), source.quantile(np.linspace(0, 1, 513)[1:-1]))
     grid = np.setdiff1d(grid[(grid > lo) & (grid < hi)], cuts)
     _require_defined(source, g, grid)
-    floors = [replace(g, root=n) for n in tree.walk(g.root) if isinstance(n, tree.Call) and n.name == "floor"]
+    floors = [
+        replace(g, root=n) for n in tree.walk(g.plain_root) if isinstance(n, tree.Call) and n.name in _STEPPED
+    ]
     # A slope that cancels to 0 far out is rounding, and a true flat starts at a landmark.
     slopes = np.nan_to_num(g.slope.wide(grid).sign)
     sloped = grid[slopes != 0]

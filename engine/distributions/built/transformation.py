@@ -1,27 +1,25 @@
 """The law of Y = g(X)."""
 
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.distributions.base import Distribution, Moments, Origin
+from engine.arrays import Flags, Floats
+from engine.distributions.base import UNDETERMINED, Distribution, Moments, Origin
 from engine.distributions.built.mixture import DensityMixture, blended
 from engine.distributions.built.pieces import Piece, monotone_pieces
 from engine.distributions.continuous.law import Continuous
-from engine.distributions.continuous.moments import integrated_moments
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
+from engine.distributions.moments import Spread
 from engine.errors import InputError, in_field
 from engine.formulas.formula import Formula
 from engine.limits import ALMOST_ONE, TINY
 from engine.numerals import brief
 from engine.numerics.probing import probes
 from engine.numerics.roots import least_reaching
-
-_FURTHER_KEYS = 5000
 
 
 def _between(source: Distribution, lo: Floats, hi: Floats) -> Floats:
@@ -138,11 +136,29 @@ class _Sloped(Continuous):
         marks = np.append(self._ends, self._g(self._source.landmarks))
         return np.unique(marks[np.isfinite(marks)])
 
+    def spread(self) -> Spread:
+        source = self._source.spread()
+        if source.g is None:
+            source = replace(
+                source, marks=np.append(source.marks, np.append(self._starts[1:], self._stops[:-1]))
+            )
+        return (source if self._whole else source.given(self._is_sloped, self._share)).through(self._g)
+
+    def _is_sloped(self, x: Floats) -> Flags:
+        return self._g.slope.wide(x).sign != 0
+
+
+class _Flats(Table):
+    """The values of g where it is flat. Over an endless range, only those within a double's reach are listed."""
+
+    def __init__(self, values: Floats, shares: list[float], outermost: Flags) -> None:
+        super().__init__(values.tolist(), shares)
+        terms = np.log(shares) + np.outer((1, 2), np.log(np.abs(values)))
+        self._cut_off = (terms[:, outermost].max(axis=1, initial=-np.inf) > terms.max(axis=1) - 35).tolist()
+
     def _moments(self) -> Moments:
-        if not self._whole:
-            return integrated_moments(self)
-        cuts = [end for branch in self._branches for end in (branch.piece.lo, branch.piece.hi)]
-        return integrated_moments(self._source, self._g, cuts[1:-1])
+        mean, variance = super()._moments()
+        return UNDETERMINED if self._cut_off[0] else mean, UNDETERMINED if any(self._cut_off) else variance
 
 
 class _Image(Table):
@@ -153,8 +169,7 @@ class _Image(Table):
         keys = source.listed_keys("transforming it")
         masses = source.exact_masses if len(source.exact_masses) == len(keys) else source.mass(keys).tolist()
         possible = np.flatnonzero(source.log_mass(keys) > -np.inf)
-        self._keys = keys[possible]
-        x = source.values(self._keys)
+        x = source.values(keys[possible])
         y = g(x)
         if not np.isfinite(y).all():
             raise InputError(
@@ -166,16 +181,7 @@ class _Image(Table):
     def _moments(self) -> Moments:
         if self._source.last < math.inf:
             return super()._moments()
-        keys = np.append(self._keys, self._keys[-1] + np.arange(1, _FURTHER_KEYS))
-        _, sign, log = self._g.wide(keys)
-        first, second = (np.exp(power * log + self._source.log_mass(keys)) for power in (1, 2))
-        settled = [terms[-100:].sum() <= 1e-12 * terms.sum() < np.inf for terms in (first, second)]
-        mean = float(sign @ first)
-        spread = np.exp(
-            2 * np.where(log < 300, np.log(np.abs(sign * np.exp(log) - mean)), log)
-            + self._source.log_mass(keys)
-        )
-        return mean if settled[0] else None, spread.sum() if settled[1] else None
+        return self._source.moments_of(self._g, float(self.quantile(np.array([0.5]))[0]))
 
 
 def _image(source: Distribution, g: Formula) -> tuple[Distribution, tuple[float, ...]]:
@@ -206,7 +212,10 @@ def _image(source: Distribution, g: Formula) -> tuple[Distribution, tuple[float,
         if not np.isfinite(values).all():
             raise InputError("The formula is infinite over a whole stretch of X. Change it, or truncate X.")
         weights = [share for _, share in flat]
-        parts.append((math.fsum(weights), Table(values.tolist(), weights)))
+        ends = [piece for piece, end in ((pieces[0], source.lo), (pieces[-1], source.hi)) if math.isinf(end)]
+        # A last flat that holds next to nothing is where the list was cut off.
+        outermost = np.array([piece in ends and share < 1e-9 for piece, share in flat])
+        parts.append((math.fsum(weights), _Flats(values, weights, outermost)))
     law = (
         parts[0][1]
         if len(parts) == 1

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.distributions.base import Distribution, Moments
+from engine.distributions.base import Distribution
 from engine.distributions.built.mixture import DensityMixture, IntegerMixture, blended
 from engine.distributions.continuous.integrated import Integrated
 from engine.distributions.continuous.law import Continuous
-from engine.distributions.continuous.moments import integrated_moments
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.named import DiscreteUniform
 from engine.distributions.discrete.summed import Summed
 from engine.distributions.discrete.table import Table
 from engine.distributions.family import require_order
+from engine.distributions.moments import Spread
 from engine.errors import InputError
+from engine.formulas.landmarks import formula_landmarks
+from engine.formulas.parser import template
+from engine.formulas.text import number_node
 from engine.limits import MAX_INTEGER
 from engine.numerals import Real, brief
 from engine.numerals import latex_number as tex
@@ -86,8 +90,23 @@ class _Rescaled(Continuous):
     def landmarks(self) -> Floats:
         return self._whole.landmarks
 
-    def _moments(self) -> Moments:
-        return integrated_moments(self)
+    def spread(self) -> Spread:
+        whole = self._whole.spread()
+        if whole.g is None:
+            return replace(
+                whole,
+                log_density=lambda x: whole.log_density(x) - math.log(self.share),
+                lo=self.lo,
+                hi=self.hi,
+            )
+        ends = (
+            template("g - end", g=whole.g.root, end=number_node(end))
+            for end in (self.lo, self.hi)
+            if math.isfinite(end)
+        )
+        marks = [formula_landmarks(replace(whole.g, root=end), whole.lo, whole.hi) for end in ends]
+        whole = replace(whole, marks=np.concatenate([whole.marks, *marks]))
+        return whole.given(lambda x: (x >= self.lo) & (x <= self.hi), self.share)
 
 
 def _keep_discrete(law: Discrete, lo: float, hi: float) -> Kept | None:

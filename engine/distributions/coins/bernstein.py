@@ -12,8 +12,8 @@ import numpy as np
 from engine.cancellation import checkpoint
 from engine.errors import InputError, Sketch
 from engine.formulas import tree
-from engine.formulas.constants import exact_value
 from engine.formulas.evaluation import evaluate
+from engine.formulas.exact import exact_value
 from engine.formulas.formula import Formula
 from engine.limits import MAX_BERNSTEIN_DEGREE
 from engine.numerals import brief

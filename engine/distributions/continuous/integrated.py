@@ -4,12 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.distributions.base import Moments
 from engine.distributions.continuous.law import Continuous
-from engine.distributions.continuous.moments import integrated_moments
 from engine.errors import InputError
 from engine.numerals import brief
-from engine.numerics.integral import DivergesError, Integral
+from engine.numerics.integral import Integral
 from engine.numerics.panels import LogFunction
 from engine.numerics.probing import anchors_within, probes, summits
 
@@ -26,13 +24,7 @@ class Integrated(Continuous):
         logs = log_weight(grid)
         peaks = summits(log_weight, grid, logs, 24)
         self._landmarks = anchors_within(lo, hi, np.append(known, _clear_of(known, peaks)))
-        try:
-            self._integral = Integral(log_weight, lo, hi, self._landmarks)
-        except DivergesError as error:
-            raise InputError(
-                f"The density is not integrable: its area is infinite towards x = {brief(error.at, 6)}. "
-                "Change the formula, or keep lo and hi away from there."
-            ) from error
+        self._integral = Integral(log_weight, lo, hi, self._landmarks)
         self.log_total, self.integration_error = self._integral.log_total, self._integral.error
         self._check(lo, hi)
         # Far enough out even the logarithm of a positive density overflows; that is no end of the support.
@@ -74,9 +66,6 @@ class Integrated(Continuous):
     @property
     def landmarks(self) -> Floats:
         return self._landmarks
-
-    def _moments(self) -> Moments:
-        return integrated_moments(self)
 
 
 def _clear_of(known: Floats, peaks: Floats) -> Floats:

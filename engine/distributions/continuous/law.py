@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Array, Floats
-from engine.distributions.base import Distribution, Kind
+from engine.distributions.base import Distribution, Kind, Moments
+from engine.distributions.moments import Spread
 from engine.errors import InputError
 from engine.limits import ALMOST_ONE, TINY
 from engine.numerals import brief
@@ -48,6 +49,17 @@ class Continuous(Distribution):
     def landmarks(self) -> Floats:
         """Points that a search or a plot must not step over: peaks, jumps, kinks, poles, ends of gaps."""
         return self.quantile(np.array([0.5]))
+
+    def spread(self) -> Spread:
+        lo, hi = self.density_range
+
+        def noise(x: Floats) -> Floats:
+            return np.where((x < lo) | (x > hi), np.inf, 0)
+
+        return Spread(self.logpdf, self.lo, self.hi, self.landmarks, noise=noise)
+
+    def _moments(self) -> Moments:
+        return self.spread().moments(float(self.quantile(np.array([0.5]))[0]))
 
     @np.errstate(all="ignore")
     def _inside(self, function: Callable[[Floats], Floats], x: Array, before: float, after: float) -> Floats:

@@ -1,15 +1,16 @@
 """Continuous laws typed as a density, a CDF or a quantile function."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Floats
-from engine.distributions.base import Moments
-from engine.distributions.continuous.closed_form import Uniform
 from engine.distributions.continuous.integrated import Integrated
 from engine.distributions.continuous.law import Continuous
-from engine.distributions.continuous.moments import integrated_moments
 from engine.distributions.family import require_order
-from engine.distributions.weight import check_weight, log_weight_of, normalised_note
+from engine.distributions.moments import Spread
+from engine.distributions.weight import Weight, normalised_note
 from engine.errors import InputError, in_field
 from engine.formulas import tree
 from engine.formulas.formula import Formula
@@ -17,6 +18,7 @@ from engine.formulas.landmarks import formula_landmarks
 from engine.formulas.latex import to_latex
 from engine.limits import ALMOST_ONE, TINY
 from engine.numerals import Real, brief
+from engine.numerics.integral import DivergesError
 from engine.numerics.probing import anchors_within, probes
 from engine.numerics.roots import least_reaching
 
@@ -29,15 +31,35 @@ class TypedPdf(Integrated):
         self.formula, lo, hi = formula, float(lo), float(hi)
         with in_field("formula"):
             known = anchors_within(lo, hi, formula_landmarks(formula, lo, hi))
-            check_weight(formula, np.setdiff1d(probes(lo, hi, known, between=16), known), "density", known)
-            super().__init__(log_weight_of(formula), lo, hi, known)
-            check_weight(formula, np.setdiff1d(self._integral.edges, self.landmarks), "density", known)
-        start, end = self.quantile(np.array([1e-12, 1 - 1e-12]))
-        start, end = (round(x, 6 - int(np.log10(end - start or 1))) for x in (start, end))
+            self._weight = Weight(formula, lo, hi)
+            self._weight.check(np.setdiff1d(probes(lo, hi, known, between=16), known), "density", known)
+            try:
+                super().__init__(self._weight, lo, hi, known)
+            except DivergesError as error:
+                self._weight.refuse_total(
+                    error,
+                    f"The density is not integrable: its area is infinite towards x = {brief(error.at, 6)}. "
+                    "Change the formula, or keep lo and hi away from there.",
+                )
+            self._weight.check(np.setdiff1d(self._integral.edges, self.landmarks), "density", known)
         self.convention = f"a typed density from {brief(lo)} to {brief(hi)}"
         self.latex = rf"f(x)\propto {formula.latex}"
-        found = f"Its mass was found from {brief(start, 6)} to {brief(end, 6)} (all but 1e-12 on each side)."
-        self.notes = (*normalised_note("integrates", self.log_total), found)
+        self.notes = (*normalised_note("integrates", self.log_total), *self._whereabouts(lo, hi))
+
+    def _whereabouts(self, lo: float, hi: float) -> tuple[str, ...]:
+        """Worth saying only where the mass lies well away from where the range would lead one to look."""
+        start, low, high, end = self.quantile(np.array([1e-12, 0.05, 0.95, 1 - 1e-12])).tolist()
+        gaps = [gap for gap in (start - lo, hi - end) if math.isfinite(gap)] or [max(start, -end)]
+        if max(gaps) < 2 * (high - low):
+            return ()
+        digits = 3 + max(0, int(math.log10(max(abs(low), abs(high)) / (high - low or 1) + 1)))
+        start, end = (min(max(x, self.lo), self.hi) for x in (start, end))
+        return (
+            f"Its mass was found from {brief(start, digits)} to {brief(end, digits)} (all but 1e-12 on each side).",
+        )
+
+    def spread(self) -> Spread:
+        return replace(super().spread(), noise=self._weight.noise)
 
 
 class TypedCdf(Continuous):
@@ -72,12 +94,19 @@ class TypedCdf(Continuous):
         at = self.quantile(np.linspace(0, 1, 4097)[1:-1])
         at = np.append(at, self._landmarks)
         step = self.cdf(np.nextafter(at, np.inf)) - self.cdf(np.nextafter(at, -np.inf))
-        nearby = self.cdf(at + 1024 * np.spacing(np.abs(at))) - self.cdf(at - 1024 * np.spacing(np.abs(at)))
-        if (jumps := (step > 1e-7) & (step > 0.99 * nearby)).any():
+        reach = 2**20 * np.spacing(np.abs(at))
+        if not (jumps := (step > 1e-7) & (step > 0.99 * (self.cdf(at + reach) - self.cdf(at - reach)))).any():
+            return
+        size, place = brief(step[jumps][0]), brief(round(float(at[jumps][0]), 300), 6)
+        if any(map(tree.may_jump, tree.walk(self.formula.plain_root))):
             raise InputError(
-                f"The formula jumps by {brief(step[jumps][0])} at x = {brief(at[jumps][0], 6)}, but a typed CDF "
-                "must be continuous. For a jump, use a mixture with a point."
+                f"The formula jumps by {size} at x = {place}, but a typed CDF must be continuous. For a jump, use a "
+                "mixture with a point."
             )
+        raise InputError(
+            f"The formula rises by {size} from one double to the next at x = {place}: doubles are too coarse to "
+            "follow it there. Transform the variable, or use a mixture with a point."
+        )
 
     def _logpdf(self, x: Floats) -> Floats:
         slope = self.formula.slope.wide(x)
@@ -89,14 +118,17 @@ class TypedCdf(Continuous):
         return np.where(x == self.lo, 0.0, np.where(x == self.hi, 1.0, np.clip(np.nan_to_num(values), 0, 1)))
 
     def _upper(self, s: Floats) -> Floats:
-        return self._lower(np.minimum(1 - s, self.cdf(np.array(self._span[1]))))
+        return self._lower(
+            1 - s if self.hi < np.inf else np.minimum(1 - s, self.cdf(np.array(self._span[1])))
+        )
 
     @property
     def landmarks(self) -> Floats:
         return self._landmarks
 
-    def _moments(self) -> Moments:
-        return integrated_moments(self)
+    def spread(self) -> Spread:
+        density = Weight(self.formula.slope, self.lo, self.hi)
+        return Spread(density, self.lo, self.hi, self._landmarks, noise=density.noise)
 
 
 class TypedQuantile(Continuous):
@@ -108,12 +140,18 @@ class TypedQuantile(Continuous):
         u = probes(0, 1, self._kinks, between=16)
         u = np.concatenate(([TINY], u[u > TINY], [ALMOST_ONE]))
         with in_field("formula"):
-            _require_rising(u, formula(u), "quantile function", "u", 1e-12)
+            x = formula(u)
+            if x[0] > x[-1] and (np.diff(x) <= 1e-12 * np.abs(x[1:])).all():
+                raise InputError(
+                    "The formula decreases as u rises, but a quantile function never does. Write 1 − u for u, which is "
+                    'just as uniform; or keep it, with x for u, in transform(uniform(0, 1), "…").'
+                )
+            _require_rising(u, x, "quantile function", "u", 1e-12)
             self._require_no_flat(u)
         self.lo, self.hi = self._end(0, TINY, -1), self._end(1, ALMOST_ONE, 1)
         self.convention = "X = Q(U), for a typed quantile function Q"
         self.latex = f"Q(u)={formula.latex}"
-        self.quantile_latex = to_latex(tree.substitute(formula.root, "u", tree.Name("U")))
+        self.quantile_latex = to_latex(tree.substitute(formula.root, u=tree.Name("U")))
 
     def _require_no_flat(self, u: Floats) -> None:
         x = self.formula(u)
@@ -140,7 +178,8 @@ class TypedQuantile(Continuous):
         return self.formula(np.minimum(1 - s, ALMOST_ONE))
 
     def _cdf(self, x: Floats) -> Floats:
-        return least_reaching(self.formula, x, 1e-300, ALMOST_ONE)
+        # Where Q levels off, many u round to its top value.
+        return np.where(x == self.hi, 1.0, least_reaching(self.formula, x, 1e-300, ALMOST_ONE))
 
     def _logpdf(self, x: Floats) -> Floats:
         u = self._cdf(x)
@@ -153,8 +192,8 @@ class TypedQuantile(Continuous):
             np.concatenate((np.nextafter(self._kinks, 0), np.nextafter(self._kinks, 1), [0.5]))
         )
 
-    def _moments(self) -> Moments:
-        return integrated_moments(Uniform(0, 1), self.formula, self._kinks, coarse=True)
+    def spread(self) -> Spread:
+        return Spread(np.zeros_like, 0, 1, self._kinks, self.formula)
 
 
 def _require_rising(x: Floats, values: Floats, what: str, variable: str, slack: float) -> None:

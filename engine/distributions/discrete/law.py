@@ -15,17 +15,21 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Integers
 from engine.cancellation import checkpoint
-from engine.distributions.base import Distribution, Kind
+from engine.distributions.base import Distribution, Kind, Moments
+from engine.distributions.moments import Noise, moments_by
 from engine.errors import InputError
+from engine.formulas.formula import Formula
 from engine.limits import ALMOST_ONE, MAX_INTEGER, TINY
 from engine.numerals import brief
+from engine.numerics.limits_of_sums import UNDECIDED, Estimate, tail_integral
+from engine.numerics.panels import LogFunction
 from engine.numerics.roots import first_integer
 
 MAX_LISTED = 2**21
 """The most values that are ever laid out one by one."""
 
 _SMALLEST = 5e-324
-_CHUNK = 16_384
+_CHUNK, _FURTHER_KEYS = 16_384, 5000
 
 
 class Discrete(Distribution):
@@ -164,6 +168,24 @@ class Discrete(Distribution):
         keys = np.arange(lo, hi + 1) if hi - lo < MAX_LISTED else self.key_of(np.linspace(0, 1, 1025)[:-1])
         logs = self.log_mass(keys)
         return int(keys[np.argmax(logs >= logs.max() - 1e-13)])
+
+    def moments_of(self, g: Formula | None, centre: float) -> Moments:
+        """Of g(X), for a law on the integers: term by term where it can be drawn, and as an integral beyond."""
+        start = max(self.first, self.reach[0] - _FURTHER_KEYS)
+        keys = np.arange(start, min(self.reach[1] + _FURTHER_KEYS, start + MAX_LISTED) + 1.0)
+
+        def add_up(log_f: LogFunction, noise: Noise) -> Estimate:
+            terms = np.exp(log_f(keys))
+            rest = tail_integral(log_f, noise, keys[-1] + 0.5, start - 1, whole=True)
+            return rest + (
+                Estimate(terms.sum(), 1e-14 * terms.sum() + terms[-1]) if terms.sum() < 1e300 else UNDECIDED
+            )
+
+        return moments_by(add_up, self.log_mass, self.mass_noise, g, centre)
+
+    def mass_noise(self, key: Floats) -> Floats:
+        """How far rounding may have moved the log of each mass, beyond what its own size brings."""
+        return np.zeros(key.shape)
 
     @property
     def mean_key(self) -> float | None:

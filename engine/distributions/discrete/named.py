@@ -17,7 +17,7 @@ from engine.errors import InputError
 from engine.limits import MAX_INTEGER
 from engine.numerals import Real, brief
 from engine.numerals import latex_number as tex
-from engine.numerics.special import gamma_tail, log_binomial, log_poisson
+from engine.numerics.special import LARGE_COUNT, gamma_tail, large_beta_tail, log_binomial, log_poisson
 
 _EXACT_TERMS = 200
 
@@ -30,6 +30,11 @@ def _leading(mass: Callable[[int], Fraction], count: float, p: Real = Fraction(0
 
 def _beta_tail(a: Floats | float, b: Floats | float, p: float, q: float, *, upper: bool) -> Floats:
     """The regularised incomplete beta function at p, through whichever of p and q has more digits."""
+    if (large := np.minimum(a, b) > LARGE_COUNT).any():
+        a, b = np.broadcast_arrays(a, b)
+        tail = large_beta_tail(a, b, p, q, upper=upper)
+        tail[~large] = _beta_tail(a[~large], b[~large], p, q, upper=upper)
+        return tail
     if p > 0.999 or (upper and p > 0.001):  # betainc is also many times quicker than betaincc
         a, b, p, upper = b, a, q, not upper
     return (special.betaincc if upper else special.betainc)(a, b, p)

@@ -5,7 +5,7 @@ is summed as an integral with the first Euler-Maclaurin correction.
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,12 @@ from engine.arrays import Floats
 from engine.cancellation import checkpoint
 from engine.distributions.base import Moments
 from engine.distributions.discrete.law import MAX_LISTED, Discrete
+from engine.distributions.moments import Noise, moments_by
 from engine.errors import InputError
 from engine.limits import MAX_INTEGER
 from engine.numerals import brief
-from engine.numerics.integral import DivergesError, Integral
+from engine.numerics.integral import Integral
+from engine.numerics.limits_of_sums import Estimate, integral, tail_integral
 from engine.numerics.panels import LogFunction
 from engine.numerics.probing import probes, summits
 
@@ -26,43 +28,37 @@ _NEGLIGIBLE = 120  # in logs: e^−120 is lost beside 1 even when squared values
 _CHUNK = 32_768
 
 
+def _as_density(log_weight: LogFunction, first: float, last: float, x: Floats) -> Floats:
+    """f − f″/24, whose integral from k − ½ to k + ½ is f(k) to fourth order."""
+    centre = np.clip(x, first + 1, last - 1)
+    here, before, after = (log_weight(centre + shift) for shift in (0, -1, 1))
+    bend = np.nan_to_num(np.expm1(before - here) + np.expm1(after - here))
+    bend = np.where(np.abs(bend) < 1e-2, bend, 0)
+    # The half step past either end is mirrored, since the weights may be undefined there.
+    inside = np.clip(x, first, last)
+    logs = log_weight(inside)
+    if (outside := inside != x).any():
+        mirrored = 2 * logs[outside] - log_weight(2 * inside[outside] - x[outside])
+        logs[outside] = np.where(np.isfinite(mirrored), mirrored, -np.inf)
+    return logs + np.log1p(-bend / 24)
+
+
 class _SmoothStretch:
     """The keys from `first` to `last`, summed as an integral."""
 
     def __init__(self, log_weight: LogFunction, first: float, last: float, landmarks: Floats) -> None:
-        self.log_weight, self.first, self.last, self._landmarks = log_weight, first, last, landmarks
-        self.integral = Integral(self.log_density, first - 0.5, last + 0.5, landmarks)
+        self.first, self.last, self.landmarks = first, last, landmarks
+        log_density = partial(_as_density, log_weight, first, last)
+        self.integral = Integral(log_density, first - 0.5, last + 0.5, landmarks)
         keys = np.round(self.integral.where_below(np.linspace(0.0005, 0.9995, 1000)))
-        keys = np.clip(keys[keys < 1e12], first + 2, last - 2)
-        rough = ~(np.abs(self.log_density(keys + 0.37) - self.log_density(keys)) < 2e-3)
+        keys = np.clip(keys[np.abs(keys) < 1e12], first + 2, last - 2)
+        rough = ~(np.abs(log_density(keys + 0.37) - log_density(keys)) < 2e-3)
         if rough.any() or self.integral.error > 1e-6:
+            near = keys[rough][0] if rough.any() else round(self.integral.roughest)
             raise InputError(
-                f"The probabilities near k = {brief(keys[np.argmax(rough)])} are too irregular to sum over so "
+                f"The probabilities near k = {brief(near)} are too irregular to sum over so "
                 f"wide a range. Keep lo and hi within {MAX_LISTED:,} of each other."
             )
-
-    def log_density(self, x: Floats) -> Floats:
-        """f − f″/24, whose integral from k − ½ to k + ½ is f(k) to fourth order."""
-        centre = np.clip(x, self.first + 1, self.last - 1)
-        here, before, after = (self.log_weight(centre + shift) for shift in (0, -1, 1))
-        bend = np.nan_to_num(np.expm1(before - here) + np.expm1(after - here))
-        bend = np.where(np.abs(bend) < 1e-2, bend, 0)
-        # The half step past either end is mirrored, since the weights may be undefined there.
-        inside = np.clip(x, self.first, self.last)
-        logs = self.log_weight(inside)
-        if (outside := inside != x).any():
-            mirrored = 2 * logs[outside] - self.log_weight(2 * inside[outside] - x[outside])
-            logs[outside] = np.where(np.isfinite(mirrored), mirrored, -np.inf)
-        return logs + np.log1p(-bend / 24)
-
-    def log_moment(self, about: float, power: int) -> float:
-        """`about` must lie outside the stretch."""
-
-        def weighted(x: Floats) -> Floats:
-            return self.log_density(x) + power * np.log(np.abs(x - about))
-
-        moment = Integral(weighted, self.first - 0.5, self.last + 0.5, self._landmarks)
-        return moment.log_total + math.log1p(moment.beyond)
 
 
 class Summed(Discrete):
@@ -75,12 +71,8 @@ class Summed(Discrete):
             raise InputError(
                 f"Every probability from {brief(first)} to {brief(last)} is 0. Some must be above 0."
             )
-        try:
-            self._before = _SmoothStretch(log_weight, first, self._start - 1, peaks) if spills[0] else None
-            self._after = _SmoothStretch(log_weight, self._end + 1, last, peaks) if spills[1] else None
-        except DivergesError as error:
-            message = "The probabilities have no finite sum: the series diverges. Give a finite hi."
-            raise InputError(message) from error
+        self._before = _SmoothStretch(log_weight, first, self._start - 1, peaks) if spills[0] else None
+        self._after = _SmoothStretch(log_weight, self._end + 1, last, peaks) if spills[1] else None
         outer = [s.integral.log_total if s else -np.inf for s in (self._before, self._after)]
         self._top = max(logs.max(), *outer)
         weights = np.exp(np.concatenate((outer[:1], logs, outer[1:])) - self._top).astype(np.longdouble)
@@ -163,20 +155,24 @@ class Summed(Discrete):
     def mode(self) -> int:
         return self._start + int(np.argmax(self._masses >= self._masses.max() * (1 - 1e-13)))
 
-    def _moment(self, power: int) -> float | None:
-        """About the mode."""
-        total = float((np.arange(self._start, self._end + 1.0) - self.mode) ** power @ self._masses)
-        for stretch, sign in ((self._before, (-1) ** power), (self._after, 1)):
-            try:
-                total += (
-                    sign * np.exp(stretch.log_moment(self.mode, power) - self.log_total) if stretch else 0
-                )
-            except DivergesError:
-                return None
-        return total
-
     def _moments(self) -> Moments:
-        first, second = self._moment(1), self._moment(2)
-        if first is None:
-            return None, None
-        return self.mode + first, None if second is None else second - first * first
+        keys = np.arange(self._start, self._end + 1.0)
+        some = np.union1d(
+            keys[:: len(keys) // 500 + 1], np.clip(self.mode + np.arange(-100, 100), keys[0], keys[-1])
+        )
+
+        def add_up(log_f: LogFunction, noise: Noise) -> Estimate:
+            terms = np.exp(log_f(keys))
+            total = Estimate(terms.sum(), terms @ (1e-15 + np.interp(keys, some, np.fmin(noise(some), 1))))
+            for stretch in filter(None, (self._before, self._after)):
+                smooth = partial(_as_density, log_f, stretch.first, stretch.last)
+                total += (
+                    integral(smooth, noise, stretch.first - 0.5, stretch.last + 0.5, stretch.landmarks)
+                    if stretch.last < math.inf
+                    else tail_integral(smooth, noise, stretch.first - 0.5, self.mode)
+                )
+            if self.last == math.inf and not self._after:  # too faint to draw, yet it may diverge
+                total += tail_integral(log_f, noise, self._end + 0.5, self._start - 1, whole=True)
+            return total
+
+        return moments_by(add_up, self._log_mass, self.mass_noise, None, self.mode)

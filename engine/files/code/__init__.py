@@ -12,22 +12,10 @@ from engine.files.code.to_r import to_r
 from engine.files.code.uniforms import uniform_source
 from engine.language.writing import target_text
 
-_NUMPY_NAMES = [
-    "arctan",
-    "arctan2",
-    "ceil",
-    "cos",
-    "exp",
-    "expm1",
-    "floor",
-    "inf",
-    "log",
-    "log1p",
-    "pi",
-    "sin",
-    "sqrt",
-    "tan",
-]
+_NUMPY_NAMES = (
+    "arccos arcsin arctan ceil cos cosh exp expm1 floor inf log log1p log2 log10 pi "
+    "sign sin sinh sqrt tan tanh"
+)
 _IMPORTS = {
     r"@cache": "from functools import cache",
     r"\bnp\.": "import numpy as np",
@@ -66,5 +54,5 @@ def _one_line(text: str) -> str:
 def _imports(code: str) -> str:
     code = re.sub(r"(?m)^ *#.*|^labels = .*", "", code)
     lines = [line for pattern, line in _IMPORTS.items() if re.search(pattern, code)]
-    names = [name for name in _NUMPY_NAMES if re.search(rf"(?<![\w.]){name}\b", code)]
+    names = [name for name in _NUMPY_NAMES.split() if re.search(rf"(?<![\w.]){name}\b", code)]
     return "\n".join([*lines, *([f"from numpy import {', '.join(names)}"] if names else [])])

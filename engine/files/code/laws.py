@@ -6,6 +6,7 @@ from functools import wraps
 
 import numpy as np
 
+from engine.derivation import derivation_of
 from engine.distributions.base import Distribution
 from engine.distributions.built.mixture import DensityMixture, IntegerMixture
 from engine.distributions.built.pieces import monotone_pieces
@@ -14,10 +15,10 @@ from engine.distributions.continuous.typed import TypedCdf, TypedPdf, TypedQuant
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
 from engine.distributions.discrete.typed import TypedPmf
+from engine.distributions.formulas import Role, named_formula
 from engine.errors import InputError
 from engine.files.code.draft import Draft, number
-from engine.files.code.expressions import formula_code, weight_code
-from engine.files.code.named_laws import named_expression
+from engine.files.code.expressions import expression, formula_code, weight_code
 from engine.limits import ALMOST_ONE, TINY
 
 Definer = Callable[[Draft, Distribution], str]
@@ -27,6 +28,11 @@ _LEVELS = np.array([TINY, 1e-9, 1e-4, 0.05, 0.5, 0.95, 1 - 1e-4, 1 - 1e-9, ALMOS
 
 def _once(define: Definer) -> Definer:
     return wraps(define)(lambda draft, law: draft.once((define, id(law)), lambda: define(draft, law)))
+
+
+def named_expression(draft: Draft, law: Distribution, role: Role, *, log: bool = False) -> str | None:
+    root = named_formula(law, role)
+    return expression(draft, root, log=log) if root else None
 
 
 def _no_program(law: Distribution) -> InputError:
@@ -126,7 +132,7 @@ def density(draft: Draft, law: Distribution) -> str:
             if isinstance(law, Continuous)
             else whole.logpmf(middle) - law.logpmf(middle)
         )[0]
-        log = named_expression(draft, whole, "log") or f"log({density(draft, whole)}(x))"
+        log = named_expression(draft, whole, "density", log=True) or f"log({density(draft, whole)}(x))"
         if (log_share < -600 and log.startswith("log(d")) or law.kind == "mixed":
             raise _no_program(law)
         body = _inside(law, f"exp(({log}) - {number(log_share)})")
@@ -186,6 +192,8 @@ def cdf(draft: Draft, law: Distribution) -> str:
         body = named
     elif isinstance(law, TypedCdf):
         body = f"1 if x >= {number(law.hi)} else {_inside(law, formula_code(draft, law.formula, 'x'))}"
+    elif derivation := derivation_of(law):
+        body = f"1 if x >= {number(law.hi)} else {_inside(law, formula_code(draft, derivation.cdf, 'x'))}"
     elif isinstance(law, TypedQuantile):
         body = f"{draft.solver()}({quantile(draft, law)}, x, 0, 1)"
     elif whole and ends[1] - ends[0] > 1e-3:
@@ -228,7 +236,9 @@ def quantile(draft: Draft, law: Distribution) -> str:
     if named := named_expression(draft, law, "quantile"):
         body = named
     elif isinstance(law, TypedQuantile):
-        body = formula_code(draft, law.formula, "u")
+        body = formula_code(draft, law.formula, "u", _LEVELS)
+    elif (derivation := derivation_of(law)) and derivation.inverse:
+        body = formula_code(draft, derivation.inverse, "u", _LEVELS)
     elif whole and ends[1] - ends[0] > 1e-3:
         body = f"{quantile(draft, whole)}({number(ends[0])} + {number(ends[1] - ends[0])} * u)"
     else:

@@ -3,7 +3,7 @@
 import ast
 import re
 
-_NAMES = {"ceil": "ceiling", "arctan": "atan", "arctan2": "atan2", "inf": "Inf", "int": "floor"}
+_NAMES = {"ceil": "ceiling", "inf": "Inf", "int": "floor"}
 _KEYWORDS = {
     "lower_tail": "lower.tail",
     "rel_tol": "rel.tol",

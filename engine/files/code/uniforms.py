@@ -50,7 +50,7 @@ uniform <- function() {{
 
 def uniform_source(setup: Setup, language: Language) -> tuple[str, list[str]]:
     """The code, and the comment that must head the program if it cannot reproduce the lab's stream."""
-    generator, seed = setup.generator, setup.experiment.seed or 0
+    generator, seed = setup.generator, setup.seed
     if isinstance(generator, TypedUniforms):
         numbers = "\n    ".join(
             textwrap.wrap(", ".join(map(repr, generator.uniforms.tolist())), 76, break_on_hyphens=False)

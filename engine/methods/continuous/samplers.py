@@ -44,10 +44,7 @@ class Inversion(FormulaSampler):
             "return X",
         )
         if self.u_error is not None:
-            self.notes = (
-                "F has no closed-form inverse, so it is inverted numerically. "
-                f"Verified u-error: {brief(self.u_error, 1)}.",
-            )
+            self.notes = (f"F is inverted numerically. Verified u-error: {brief(self.u_error, 1)}.",)
         if self.u_error is not None and self.u_error > MAX_U_ERROR:
             self.warnings = (
                 f"This density can be integrated only to about {brief(self.u_error, 1)}, short of {MAX_U_ERROR}.",

@@ -86,8 +86,23 @@ class AcceptReject(Sampler):
                 f"c = {brief(self.c, 10)} is too small: the least that covers the target is {brief(self.least.c, 7)}. "
                 "The draws follow a wrong law, proportional to min(f, c·g).",
             )
+        self.warnings += self._unnormalised_warning()
         self._rounds = self.c / kept
         self.expected_uniforms = 2 * self._rounds
+
+    def _unnormalised_warning(self) -> tuple[str, ...]:
+        """A c from a textbook often belongs to the formulas as typed, before they were divided by their totals."""
+        for logs in (self.target.log_total - self.proposal.log_total, self.target.log_total):
+            typed = 1e-3 < abs(logs) < 700 and not 1 - 1e-3 < self.c / self.least.c < 1.05
+            if typed and 1 - 1e-3 < self.c / math.exp(logs) / self.least.c < (
+                1.05 if self.c > self.least.c else 4
+            ):
+                meant = max(self.c / math.exp(logs), self.least.c)
+                return (
+                    f"c = {brief(self.c, 6)} suits the formula as typed, but the lab has normalised it. "
+                    f"For the same envelope, use c = {brief(meant, 10)}.",
+                )
+        return ()
 
     @classmethod
     def suits(cls, target: Distribution) -> bool:

@@ -43,6 +43,7 @@ def test_report_as_json(lab):
     kept = np.flatnonzero(u < stats.beta.pdf(y, 4, 3) / 2.0736)[:10_000]
     assert (report["n"], report["seed"], report["warnings"]) == (10_000, 1, [])
     assert (report["mean"], report["variance"]) == pytest.approx((y[kept].mean(), y[kept].var(ddof=1)))
+    assert (report["theory"].pop("quantile"), report["theory"].pop("undetermined")) == ("qbeta(u, 4, 3)", [])
     assert report["theory"] == pytest.approx({"mean": 4 / 7, "variance": 12 / 392})
     assert report["cost"] == pytest.approx(
         {"unit": "proposals", "observed": (kept[-1] + 1) / 1e4, "expected": 2.0736}
@@ -53,7 +54,9 @@ def test_report_as_json(lab):
 
 
 def test_report_says_none_for_a_moment_that_does_not_exist(lab):
-    assert json.loads(lab("report", "cauchy", "--json")[1])["theory"] == {"mean": None, "variance": None}
+    theory = json.loads(lab("report", "cauchy", "--json")[1])["theory"]
+    assert (theory["mean"], theory["variance"], theory["undetermined"]) == (None, None, [])
+    assert "could not be determined" in lab("report", 'pdf("1/(x^2 log(x))", 2, inf)')[1]
     assert "none" in lab("report", "cauchy")[1]
 
 

@@ -59,10 +59,9 @@ def test_a_gap_in_a_density_is_never_drawn_from():
     np.testing.assert_allclose(x, [0.5, 0.9999998, 2.0000002, 2.5], atol=1e-9)
 
 
-def test_the_constant_and_the_range_of_mass_are_told():
+def test_the_constant_is_told():
     notes = " ".join(Experiment('pdf("x^3 exp(-x)", 0, inf)').prepare().notes)
     assert "integrates to 6," in notes
-    assert "mass was found from" in notes
     assert "u-error" in notes
 
 
@@ -87,7 +86,7 @@ def test_a_change_of_variables_sums_the_density_over_its_branches():
         ('pdf("1/x", 1, inf)', "integra"),
         ('cdf("sin(x)", 0, 3)', "x = "),
         ('cdf("x/2", 0, 1)', "x = "),
-        ('quantile("1 - u")', "u = "),
+        ('quantile("u (1 - u)")', "u = "),
     ],
 )
 def test_a_formula_that_is_no_law_is_refused_with_the_place(text, words):

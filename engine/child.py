@@ -1,0 +1,25 @@
+"""Starts the lab again as a child process, for work that may never return."""
+
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+_PARENT_FOLDER = str(Path(__file__).parents[1])
+_START = "import sys; sys.path.insert(0, sys.argv.pop(1)); from engine.child import run_child; run_child(sys.argv[1])"
+
+
+def start_child(module: str) -> subprocess.Popen[bytes]:
+    """It runs that module's `main`. A standalone build has no Python to call, so it calls itself."""
+    words = ["--child"] if getattr(sys, "frozen", False) else ["-P", "-c", _START, _PARENT_FOLDER]
+    return subprocess.Popen(
+        [sys.executable, *words, module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def run_child(module: str) -> None:
+    importlib.import_module(f"engine.{module}").main()
