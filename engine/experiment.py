@@ -16,11 +16,10 @@ from engine.errors import InputError, OutOfUniformsError, in_field
 from engine.formulas.constants import parse_integer
 from engine.language.targets import parse_target
 from engine.limits import MAX_DRAWS, MAX_UNIFORMS_PER_DRAW
-from engine.methods.base import Batch, Sampler
-from engine.methods.catalogue import build_sampler, find_method
-from engine.methods.rejection.proposals import suggest_proposal
-from engine.methods.rejection.sampler import AcceptReject
+from engine.methods.base import Batch, Columns, Sampler
+from engine.methods.catalogue import OPTIONS, build_sampler, find_method, methods_taking
 from engine.numerals import brief, counted
+from engine.source import Cursor, MethodCursor, replay
 from engine.uniforms.catalogue import DEFAULT_GENERATOR, parse_generator
 from engine.uniforms.congruential import Congruential
 from engine.uniforms.generators import TypedUniforms, UniformGenerator
@@ -61,14 +60,14 @@ class Experiment:
             check_count(self.n)
         generator = self._generator()
         seeded = self.seeded()
-        sampler, proposal = self._sampler(target)
+        sampler = self._sampler(target)
         if self.uniforms is None and (sampler.expected_uniforms or 0) > MAX_UNIFORMS_PER_DRAW:
             raise InputError(
                 f"One draw by {sampler.name} would take about {brief(sampler.expected_uniforms or 0, 3)} uniforms; the "
                 f"limit is {MAX_UNIFORMS_PER_DRAW:,}. Choose another method or less extreme parameters.",
                 "method",
             )
-        return Setup(replace(seeded, method=sampler.name, proposal=proposal), target, sampler, generator)
+        return Setup(replace(seeded, method=sampler.name, **sampler.settled), target, sampler, generator)
 
     def seeded(self) -> "Experiment":
         """With a seed picked if none was given; typed uniforms need none."""
@@ -89,25 +88,17 @@ class Experiment:
         with in_field("uniforms"):
             return generator if self.uniforms is None else TypedUniforms(self.uniforms)
 
-    def _sampler(self, target: Distribution) -> tuple[Sampler, str | None]:
+    def _sampler(self, target: Distribution) -> Sampler:
+        options = {name: value for name in OPTIONS if (value := getattr(self, name)) is not None}
         with in_field("method"):
-            method = find_method(self.method or (AcceptReject.name if self.proposal else None), target)
-        if method is not AcceptReject:
-            for name in ("proposal", "c"):
-                if (value := getattr(self, name)) is not None:
-                    message = (
-                        f"{name} = {value} is for accept-reject, but "
-                        f"the method is {method.name}. Drop one of them."
-                    )
-                    raise InputError(message, name)
-            return build_sampler(target, method), None
-        text = self.proposal or suggest_proposal(target)
-        with in_field("proposal"):
-            proposal = parse_target(text, self.folder)
-        sampler = AcceptReject(target, proposal, self.c)
-        if not self.proposal:
-            sampler.notes = (f"No proposal was given, so {text[:200]} is used.", *sampler.notes)
-        return sampler, text
+            method = find_method(
+                self.method or (methods_taking("proposal")[0].name if self.proposal else None), target
+            )
+        for name in (name for name in options if name not in method.options):
+            takers = " and ".join(taker.name for taker in methods_taking(name))
+            message = f"{name} = {options[name]} is for {takers}, but the method is {method.name}. Drop one of them."
+            raise InputError(message, name)
+        return build_sampler(target, method, options, self.folder)
 
 
 @dataclass(frozen=True)
@@ -124,6 +115,21 @@ class Setup:
         """As the generator takes it."""
         return self.generator.reduced(self.experiment.seed or 0)
 
+    @property
+    def theory(self) -> Distribution | None:
+        return self.sampler.theory
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        return self.target.labels
+
+    @property
+    def columns(self) -> Columns:
+        return self.sampler.columns
+
+    def start(self) -> Cursor:
+        return MethodCursor(self.sampler, self.stream)
+
     def stream(self) -> UniformStream:
         stream = self.generator.stream(self.seed)
         if self._period < _SHORT_PERIOD:
@@ -137,12 +143,7 @@ class Setup:
 
     def batches(self, n: int | None = None) -> Iterator[Batch]:
         """The first n draws, a block at a time, replayed from the seed."""
-        left, stream = self.count(n), self.stream()
-        while left:
-            stream.begin_draw()
-            batch = self.sampler.bulk(stream, left)
-            left -= len(batch)
-            yield batch
+        return replay(self, self.count(n))
 
     def count(self, n: int | None = None) -> int:
         """How many draws to make: n, or else the experiment's own, or else the default."""
@@ -167,10 +168,11 @@ class Setup:
     def _typed_yield(self) -> tuple[int, int]:
         """The whole draws that the typed uniforms give, and the uniforms left over."""
         total = len(self.experiment.uniforms or ())
+        most = math.ceil(total / min(self.sampler.expected_uniforms or 1, 1))  # a draw may need no uniform
         stream, draws, used = self.stream(), 0, 0
         with suppress(OutOfUniformsError):
-            while draws < total:
-                draws += len(self.sampler.bulk(stream, total - draws))
+            while draws < most:
+                draws += len(self.sampler.bulk(stream, most - draws))
                 used = stream.used
         return draws, total - used
 
@@ -185,7 +187,7 @@ class Setup:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = list(self.sampler.warnings)
-        target = self.target
+        target = self.theory
         if self.experiment.uniforms is not None and (left := self._typed_yield[1]):
             found.append(f"The last {counted(left, 'typed uniform')} did not make a whole draw.")
         if self._period < (self.experiment.n or _SHORT_PERIOD) * (self.sampler.expected_uniforms or 1):
@@ -194,12 +196,12 @@ class Setup:
             )
         if isinstance(target, Discrete):
             lo, hi = target.key_of(np.array([0.25, 0.75]))
-            if (hi - lo) * self.generator.resolution > 0.01 and "u" in self.sampler.detail_columns:
+            if (hi - lo) * self.generator.resolution > 0.01 and self.columns.uniform:
                 found.append(
                     f"{self.generator.text} gives only {brief(1 / self.generator.resolution)} different uniforms, "
                     "too few to give each of this target's values its exact probability."
                 )
-        elif target.kind == "continuous":
+        elif target and target.kind == "continuous":
             u = np.array([1e-4, 1 - 1e-4])
             x = target.quantile(u)
             clumps = target.cdf(np.nextafter(x, math.inf)) - target.cdf(np.nextafter(x, -math.inf))

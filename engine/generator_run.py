@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.analysis.uniformity import Spread, spread
 from engine.arrays import Floats, Integers
-from engine.methods.base import BLOCK
-from engine.methods.steps import Returned, Step
-from engine.numerals import brief
+from engine.methods.steps import Returned, Step, Words
+from engine.numerals import brief, counted
 from engine.run import Trace, check_room
 from engine.uniforms.congruential import Congruential
 from engine.uniforms.generators import UniformGenerator
 from engine.uniforms.period import find_cycle, full_period_conditions
+from engine.uniforms.stream import BLOCK
 
 KEPT = 300_000
 """The first uniforms, which the plots and the tests use."""
@@ -30,6 +30,13 @@ class Multiplied(Step):
 class Reduced(Step):
     before: int
     after: int
+    closes_cycle: bool
+
+
+@dataclass(frozen=True)
+class Divided(Returned):
+    state: int
+    closes_cycle: bool
 
 
 @dataclass(frozen=True)
@@ -54,9 +61,9 @@ class GeneratorRun:
         self.cycle = find_cycle(self.lcg, seed) if self.lcg else None
         self.conditions = full_period_conditions(self.lcg, seed) if self.lcg else None
         self.pseudocode = (
-            ("y ← a·x + c", "x ← y mod m", "return U = x/m")
+            {"multiply": "y ← a·x + c", "reduce": "x ← y mod m", "return": "return U = x/m"}
             if self.lcg
-            else ("advance the hidden state", "return U, made from its bits")
+            else {"advance": "advance the hidden state", "return": "return U, made from its bits"}
         )
 
     def draw(self, count: int, progress: Callable[[], None] = lambda: None) -> None:
@@ -74,25 +81,35 @@ class GeneratorRun:
         self.draw(1)
         u = float(self._recent[-1])
         if not self.lcg or not self.cycle:
-            says = f"{self.generator.text} advances a state far too large to show, and scrambles it."
-            result = Returned(1, f"Its bits give U = {brief(u, 6)}.", f"U = {brief(u)}", u)
-            return Trace(self.count, (Step(0, says, ""), result))
-        a, m, c = self.lcg.a, self.lcg.m, self.lcg.c
-        before = self.lcg.leap(self.seed, self.count - 1)
-        product, after = a * before + c, self.lcg.after(before)
-        news = ""
-        if self.count >= self.cycle.lead_in + self.cycle.period:
-            news = (
-                f" That state came {self.cycle.period:,} "
-                f"step{'s' * (self.cycle.period > 1)} ago: the cycle has closed."
-            )
-        working = f"{a} × {before}{f' + {c}' if c else ''} = {product}."
-        steps = (
-            Multiplied(0, working, f"y = {brief(product)}", before, product),
-            Reduced(1, f"{product} mod {m} = {after}.{news}", f"x = {brief(after)}", before, after),
-            Returned(2, f"U = {after}/{m} = {brief(u, 6)}.{news}", f"U = {brief(u)}", u),
+            return Trace(self.count, (Step("advance"), Returned("return", u, 1)))
+        before, closed = (
+            self.lcg.leap(self.seed, self.count - 1),
+            self.count >= self.cycle.lead_in + self.cycle.period,
         )
-        return Trace(self.count, steps)
+        after = self.lcg.after(before)
+        steps = (
+            Multiplied("multiply", before, self.lcg.a * before + self.lcg.c),
+            Reduced("reduce", before, after, closed),
+        )
+        return Trace(self.count, (*steps, Divided("return", u, 1, after, closed)))
+
+    def tell(self, step: Step) -> Words:
+        lcg, news = self.lcg, ""
+        if isinstance(step, Reduced | Divided) and step.closes_cycle and self.cycle:
+            news = f" That state came {counted(self.cycle.period, 'step')} ago: the cycle has closed."
+        match step:
+            case Multiplied(_, before, product) if lcg:
+                return Words(
+                    f"{lcg.a} × {before}{f' + {lcg.c}' if lcg.c else ''} = {product}.",
+                    f"y = {brief(product)}",
+                )
+            case Reduced(_, before, after) if lcg:
+                return Words(f"{lcg.a * before + lcg.c} mod {lcg.m} = {after}.{news}", f"x = {brief(after)}")
+            case Divided(_, u, _, state) if lcg:
+                return Words(f"U = {state}/{lcg.m} = {brief(u, 6)}.{news}", f"U = {brief(u)}")
+            case Returned(_, u):
+                return Words(f"Its bits give U = {brief(u, 6)}.", f"U = {brief(u)}")
+        return Words(f"{self.generator.text} advances a state far too large to show, and scrambles it.", "")
 
     def snapshot(self, *, final: bool = True) -> GeneratorSnapshot:
         first = self._first[: self.count]

@@ -12,8 +12,8 @@ from engine.lessons.library import built_in_lessons
 from engine.version import VERSION
 from gui import theme
 from gui.dialogs.reading import ReadingDialog
-from gui.panels.catalogue import TITLES
 from gui.settings import Settings
+from gui.titles import TITLES
 from gui.workspace import Workspace
 from resources import FOLDER
 

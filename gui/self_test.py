@@ -14,9 +14,9 @@ from engine.formulas.tokens import quote
 from engine.lessons.library import built_in_lessons
 from gui.drawing.figures import save_figure
 from gui.panels.animated import AnimatedPanel
-from gui.panels.catalogue import FIRST, TITLES
 from gui.panels.method import MethodPanel
 from gui.settings import Settings
+from gui.titles import FIRST, TITLES
 from gui.window import MainWindow
 from gui.worker import engine_is_busy
 from gui.workspace import Workspace

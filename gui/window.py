@@ -30,8 +30,8 @@ from PySide6.QtWidgets import (
 )
 
 from gui import theme
-from gui.panels.catalogue import FIRST, TITLES
 from gui.settings import Settings
+from gui.titles import FIRST, TITLES
 from gui.widgets.basics import Label, discard, framed, row
 from gui.widgets.rail import LESSONS, Rail
 from gui.worker import shut_down_workers

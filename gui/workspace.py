@@ -20,10 +20,11 @@ from gui.dialogs import files
 from gui.dialogs.dialog import Notice
 from gui.drawing import figures
 from gui.forms.generator_form import GeneratorForm
-from gui.panels.catalogue import FIRST, new_panel
+from gui.panels.catalogue import new_panel
 from gui.panels.panel import Panel
 from gui.panels.uniforms import UniformsPanel
 from gui.settings import Settings
+from gui.titles import FIRST
 from gui.widgets.basics import column, framed, row
 from gui.widgets.lesson_pane import LessonPane
 from gui.widgets.prose import prepare_prose

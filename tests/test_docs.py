@@ -90,3 +90,9 @@ def test_links_and_paths_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert [name for name in PAGES if f"(docs/{name})" not in TEXTS["README.md"]] == ["README.md"]
+
+
+def test_the_method_shown_is_the_real_one():
+    assert blocks("architecture.md", "python") == [
+        (ROOT / "engine/methods/inverse/sequential.py").read_text("utf-8")
+    ]

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Array, Floats
 from engine.distributions.base import Distribution
+from engine.distributions.catalogue import FAMILIES
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
@@ -33,6 +34,18 @@ class Axis:
     """The same as values: bar i holds cuts[i] < x ≤ cuts[i+1]."""
     spikes: Floats
     """The atoms that stand beside a density, and are counted apart from the bars."""
+    pilot: Floats | None = None
+    """Where there is no theory: some trial draws. `law` is then only a ruler that spans them."""
+
+    @property
+    def theory(self) -> Distribution | None:
+        return self.law if self.pilot is None else None
+
+    @property
+    def likely_shares(self) -> Floats:
+        if self.pilot is None:
+            return self.shares(self.law)
+        return np.bincount(self.bar_of(self.pilot) + 1, minlength=len(self.cuts) + 1)[1:-1] / len(self.pilot)
 
     @property
     def discrete(self) -> bool:
@@ -142,6 +155,21 @@ def axis_for(law: Distribution, also: Sequence[float] = (), *, from_lowest: bool
     atoms = law.atoms[(law.atoms >= lo) & (law.atoms <= hi)]
     spikes = np.sort(atoms[np.argsort(-law.pmf(atoms))[:_MAX_SPIKES]])
     return Axis(law, edges, np.append(np.nextafter(lo, -np.inf), edges[1:]), spikes)
+
+
+def pilot_axis(x: Floats) -> Axis:
+    """For draws that have no theory."""
+    whole = bool((x == x.round()).all() and np.abs(x).max() < 1e14)
+    lo, hi = _bulk(np.quantile(x, _LEVELS), 4 * whole)
+    margin = (hi - lo) / math.sqrt(len(x))
+    if whole:
+        lo, hi = math.floor(max(lo - margin, 0 if lo >= 0 else -math.inf)), math.ceil(hi + margin * (hi > 1))
+        return replace(axis_for(FAMILIES["discrete_uniform"].create(lo=lo, hi=hi), (lo, hi)), pilot=x)
+    margin = max(margin, 1e-6 * abs(lo), 1e-200)
+    ruler = FAMILIES["uniform"].create(
+        lo=max(lo - margin, 0 if lo >= 0 else -1e300), hi=min(hi + margin, 1e300)
+    )
+    return replace(axis_for(ruler), pilot=x)
 
 
 def _discrete_axis(law: Discrete, also: Sequence[float], from_lowest: bool) -> Axis:

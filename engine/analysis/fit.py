@@ -10,7 +10,7 @@ from engine.arrays import Array, Floats, Integers
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.law import Discrete
 
-FAILING_LEVEL = 0.001
+FAILING_LEVEL, NO_TEST = 0.001, "none"
 _CELLS = 1024
 _KS_STRIDE = 32
 
@@ -26,6 +26,8 @@ class Fit:
 
     @property
     def verdict(self) -> str:
+        if self.test == NO_TEST:
+            return "There is no theory to judge these draws by."
         if self.p_value is None:
             return "Too few draws to judge the fit."
         if self.p_value < FAILING_LEVEL:

@@ -10,7 +10,8 @@ from engine.analysis.tally import Snapshot, Tally
 from engine.arrays import Floats
 from engine.cancellation import checkpoint
 from engine.distributions.base import Distribution
-from engine.methods.base import BLOCK, Batch
+from engine.methods.base import Batch, Columns
+from engine.uniforms.stream import BLOCK
 
 _QUANTILES = 200
 
@@ -33,7 +34,7 @@ def portrait(x: Floats, law: Distribution, mistaken_cdf: Cdf | None = None) -> P
     lo, hi = (axis := axis_for(law)).span
     body = [v for v in seen[[count // 25, -1 - count // 25]] if abs(v - (lo + hi) / 2) < 5 * (hi - lo)]
     axis = axis_for(law, body) if body else axis
-    tally = Tally(law, axis)
+    tally = Tally(axis, Columns())
     for start in range(0, len(x), BLOCK):
         checkpoint()
         block = x[start : start + BLOCK]

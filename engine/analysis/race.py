@@ -2,22 +2,24 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from engine.analysis.fit import Cells
 from engine.cancellation import checkpoint
 from engine.distributions.base import Distribution
-from engine.errors import InputError, OutOfUniformsError
+from engine.errors import InputError
 from engine.experiment import Experiment, Setup
 from engine.methods.base import Sampler
 from engine.methods.catalogue import methods_for
-from engine.methods.inverse.search import Search
-from engine.methods.rejection.sampler import AcceptReject
 
-LOOP_SECONDS, BULK_SECONDS = 0.1, 2.0
+BULK_SECONDS = 2.0
+_LOOP_DRAWS, _LOOP_COST, _LOOP_SECONDS = 20_000, 200_000, 0.1
+
+
+_cells_of = lru_cache(maxsize=1)(Cells)
 
 
 @dataclass(frozen=True)
@@ -30,41 +32,48 @@ class Entrant:
     observed_cost: float | None = None
     uniforms_per_draw: float | None = None
     loop_seconds_per_draw: float | None = None
-    """None if not even one draw finished in LOOP_SECONDS."""
+    """None if even one draw would take too long."""
     bulk_seconds_per_draw: float | None = None
     p_value: float | None = None
     note: str = ""
 
 
 def entered(experiment: Experiment, method: type[Sampler]) -> Experiment:
-    """The experiment with this method; the proposal counts only for accept-reject."""
-    proposal = experiment.proposal if method is AcceptReject else None
+    """The experiment with this method; the proposal counts only for one that takes it."""
+    proposal = experiment.proposal if "proposal" in method.options else None
     return replace(experiment, method=method.name, proposal=proposal, c=None)
 
 
 def race(experiment: Experiment, target: Distribution) -> Iterator[Entrant]:
     """A method that refuses is listed with its reason, and the others still run."""
-    cells = Cells(target)
     for method in methods_for(target):
         entrant = Entrant(method.name, method.title, method.cost_unit)
         try:
-            yield _measured(entrant, entered(experiment, method).prepare_for(target), cells)
+            yield _measured(entrant, entered(experiment, method).prepare_for(target))
         except InputError as error:
             if error.field[:1] in (("seed",), ("generator",), ("n",)):
                 raise
             yield replace(entrant, note=error.message)
 
 
-def _measured(entrant: Entrant, setup: Setup, cells: Cells) -> Entrant:
+def _measured(entrant: Entrant, setup: Setup) -> Entrant:
     sampler, stream, wanted = setup.sampler, setup.stream(), setup.count()
-    counts, n, cost, seconds = np.zeros(len(cells.shares), dtype=np.int64), 0, 0.0, 0.0
+    cells = setup.theory and _cells_of(setup.theory)
+    counts, n, cost, seconds = np.zeros(len(cells.shares) if cells else 0, dtype=np.int64), 0, 0.0, 0.0
+    affordable = 0
     while n < wanted and seconds < BULK_SECONDS:
         stream.begin_draw()
         started = time.perf_counter()
         batch = sampler.bulk(stream, wanted - n)
         seconds += time.perf_counter() - started
-        n, cost = n + len(batch), cost + float(batch.costs().sum(dtype=float))
-        counts += cells.count(np.sort(batch.x.astype(float)))
+        spent = cost + batch.costs().cumsum(dtype=float)
+        n, cost, affordable = (
+            n + len(batch),
+            float(spent[-1]),
+            affordable + int(spent.searchsorted(_LOOP_COST)),
+        )
+        if cells:
+            counts += cells.count(np.sort(batch.x.astype(float)))
     notes = [f"From {setup.experiment.proposal}."] if setup.experiment.proposal else []
     notes += [f"Stopped after {n:,} draws, to keep the race short."] * (n < wanted)
     return replace(
@@ -73,24 +82,24 @@ def _measured(entrant: Entrant, setup: Setup, cells: Cells) -> Entrant:
         expected_cost=sampler.expected_cost,
         observed_cost=cost / n,
         uniforms_per_draw=stream.used / n,
-        loop_seconds_per_draw=_loop_seconds(setup),
+        loop_seconds_per_draw=_loop_seconds(setup, min(affordable, _LOOP_DRAWS)),
         bulk_seconds_per_draw=seconds / n,
-        p_value=cells.chi_square(counts).p_value,
+        p_value=cells.chi_square(counts).p_value if cells else None,
         note=" ".join((*notes, *setup.warnings)),
     )
 
 
-def _loop_seconds(setup: Setup) -> float | None:
-    sampler, stream = setup.sampler, setup.stream()
-    if isinstance(sampler, Search):
-        sampler.abridged = False  # time the whole walk, not the summary that is animated
-    started = finished = time.perf_counter()
-    draws = 0
-    with suppress(OutOfUniformsError, TimeoutError):
-        while True:
+@np.errstate(all="ignore")
+def _loop_seconds(setup: Setup, most: int) -> float | None:
+    """The textbook's loop, without its steps. It makes the bulk run's first draws, so their cost is known."""
+    done, count, seconds = 0, 1, 0.0
+    with setup.stream().reader() as reader:
+        draw = setup.sampler.plain_loop(reader)[0]
+        while done < most and seconds < _LOOP_SECONDS:
             checkpoint()
-            for _ in sampler.loop(stream):
-                if time.perf_counter() - started > LOOP_SECONDS:
-                    raise TimeoutError
-            draws, finished = draws + 1, time.perf_counter()
-    return (finished - started) / draws if draws else None
+            started = time.perf_counter()
+            for _ in range(count):
+                draw()
+            seconds, done = seconds + time.perf_counter() - started, done + count
+            count = min(done, most - done)
+    return seconds / done if done else None

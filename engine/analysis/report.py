@@ -8,7 +8,6 @@ from engine.analysis.fit import Fit, p_text
 from engine.analysis.tally import KS_DRAWS, Snapshot
 from engine.experiment import Setup
 from engine.formulas.formula import Formula
-from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
 
 UNDETERMINED_WORDS = "could not be determined"
@@ -46,8 +45,8 @@ def report_data(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None
         "notes": list(setup.notes),
         "warnings": list(setup.warnings),
     }
-    if isinstance(sampler, AcceptReject):
-        data |= {"proposal": experiment.proposal, "c": sampler.c, "least_c": sampler.least.c}
+    if covering := sampler.covering:
+        data |= {"proposal": experiment.proposal, "c": covering.c, "least_c": covering.least_c}
     return data
 
 
@@ -73,9 +72,7 @@ def report_text(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None
 
     experiment, sampler, law = setup.experiment, setup.sampler, setup.target
     seed = "" if experiment.seed is None else f", seed {experiment.seed}"
-    proposal = (
-        f" from {experiment.proposal}, c = {brief(sampler.c, 6)}" if isinstance(sampler, AcceptReject) else ""
-    )
+    proposal = f" from {experiment.proposal}, c = {brief(sampler.covering.c, 6)}" if sampler.covering else ""
     lines = [
         *([experiment.title] if experiment.title else []),
         f"{experiment.target[:200]}: {law.convention}",

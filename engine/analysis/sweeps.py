@@ -17,7 +17,6 @@ from engine.errors import InputError
 from engine.experiment import Experiment, Setup
 from engine.language.writing import with_arguments
 from engine.methods.catalogue import build_sampler, methods_for
-from engine.methods.rejection.sampler import AcceptReject
 
 _POINTS, _TRIAL_DRAWS = 30, 1000
 SWEEP_DRAWS = 1000
@@ -57,7 +56,9 @@ def _range(target: Distribution, name: str) -> Floats:
 
 def sweep_cost(experiment: Experiment, target: Distribution, name: str) -> CostSweep:
     """Accept-reject takes part only with a chosen proposal: a suggested one would change along the way."""
-    methods = [method for method in methods_for(target) if experiment.proposal or method is not AcceptReject]
+    methods = [
+        method for method in methods_for(target) if experiment.proposal or "proposal" not in method.options
+    ]
     values = _range(target, name)
     costs = {method.name: np.full(len(values), np.nan) for method in methods}
     for i, law in _varied(target, name, values):

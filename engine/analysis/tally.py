@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analysis.axis import Axis
-from engine.analysis.fit import Cells, Fit, counts_between, kolmogorov_smirnov
+from engine.analysis.fit import NO_TEST, Cells, Fit, counts_between, kolmogorov_smirnov
 from engine.arrays import Array, Floats, Integers
-from engine.distributions.base import Distribution
 from engine.limits import MAX_DRAWS
-from engine.methods.base import Batch
+from engine.methods.base import Batch, Columns
 
 KS_DRAWS = 10**6
 U_BINS = 20
@@ -39,7 +38,7 @@ class Snapshot:
     """Draws in each bar of the axis, with those to its left first and those to its right last."""
     spikes: Integers
     branch_bars: Integers
-    """Like `bars` followed by `spikes`, with a row for each branch; empty unless drawn by composition."""
+    """Like `bars` followed by `spikes`, with a row for each group of draws, if the source has any."""
     u_bars: Integers
     costs: Integers
     """Draws at each cost; the last entry takes all higher costs."""
@@ -61,8 +60,9 @@ def _extended(kept: Mapping[str, Array], new: Mapping[str, Array], most: int) ->
 
 
 class Tally:
-    def __init__(self, law: Distribution, axis: Axis) -> None:
-        self._law, self._axis, self._cells = law, axis, Cells(law)
+    def __init__(self, axis: Axis, columns: Columns) -> None:
+        law = axis.law
+        self._law, self._axis, self._columns, self._cells = law, axis, columns, Cells(law)
         self.count = 0
         self._mean = self._squares = self._cost = 0.0
         self._cell_counts = np.zeros(len(self._cells.shares), dtype=np.int64)
@@ -75,7 +75,7 @@ class Tally:
         self._past_bars = np.zeros((len(_MILESTONES), len(self._bars)), dtype=np.int64)
         self._recent: dict[str, Array] = {}
         self._attempts: dict[str, Array] = {}
-        self._first_draws = np.empty(KS_DRAWS if law.kind == "continuous" else 0)
+        self._first_draws = np.empty(KS_DRAWS if axis.theory and law.kind == "continuous" else 0)
         self._ks: Fit | None = None
 
     def add(self, batch: Batch) -> None:
@@ -84,10 +84,12 @@ class Tally:
         room[:] = x[: len(room)]
         self._cost += float(costs.sum(dtype=float))
         self._costs += np.bincount(np.minimum(costs, COST_BINS - 1), minlength=COST_BINS)
-        if "u" in batch.details and self._law.kind != "discrete":
-            self._u_bars += np.bincount((batch.details["u"] * U_BINS).astype(np.intp), minlength=U_BINS)
-        if "branch" in batch.details:
-            self._add_branches(x, batch.details["branch"] - 1)
+        if self._columns.uniform and self._law.kind != "discrete":
+            self._u_bars += np.bincount(
+                (batch.details[self._columns.uniform] * U_BINS).astype(np.intp), minlength=U_BINS
+            )
+        if self._columns.group:
+            self._add_branches(x, batch.details[self._columns.group] - 1)
         self._recent = _extended(self._recent, {"x": batch.x, "cost": costs, **batch.details}, _RECENT_DRAWS)
         if batch.attempts:
             self._attempts = _extended(self._attempts, batch.attempts, _RECENT_ATTEMPTS)
@@ -116,8 +118,7 @@ class Tally:
             np.subtract.at(self._bars, self._axis.bar_of(spikes) + 1, on_spikes)
 
     def _add_branches(self, x: Floats, branch: Integers) -> None:
-        assert self._law.branches
-        shape = len(self._law.branches.parts), self._branch_bars.shape[1]
+        shape = self._columns.groups, self._branch_bars.shape[1]
         column = self._axis.bar_of(x) + 1
         for i, spike in enumerate(self._axis.spikes):
             column[x == spike] = len(self._bars) + i
@@ -148,7 +149,7 @@ class Tally:
             branch_bars=self._branch_bars,
             u_bars=self._u_bars.copy(),
             costs=self._costs.copy(),
-            fit=self._cells.chi_square(self._cell_counts),
+            fit=self._cells.chi_square(self._cell_counts) if self._axis.theory else Fit(NO_TEST, n),
             ks=self._kolmogorov_smirnov(final=final),
             history=History(_MILESTONES[passed], self._past_means[passed], self._past_bars[passed]),
             recent=self._recent,

@@ -70,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
     code = _experiment_command(commands, "code", "a stand-alone program that makes the same draws")
     code.add_argument("--language", required=True, type=str.lower, choices=("r", "python"))
+    code.add_argument("--plot", action="store_true", help="add the histogram, with the density over it")
     code.add_argument("-o", "--output", type=Path, metavar="FILE", help="standard output by default")
 
     figure = _experiment_command(commands, "figure", "a picture of the stage and histogram after n draws")

@@ -13,7 +13,8 @@ from engine.experiment import Experiment, Setup
 from engine.files.atomic import replacing
 from engine.files.experiments import KEYS, load_experiment, parse_options
 from engine.files.export import CsvOptions, csv_chunks, export_csv, forecast
-from engine.run import Run
+from engine.methods.catalogue import METHODS, OPTIONS
+from engine.run import Run, method_axis
 
 
 def _experiment(arguments: Namespace) -> Experiment:
@@ -26,8 +27,14 @@ def _experiment(arguments: Namespace) -> Experiment:
     # An option also sets aside whatever in the file would contradict it.
     if "proposal" in given:
         given = {"method": None, "c": None} | given
-    elif given.get("method", "accept-reject").lower() != "accept-reject":
-        given = {"proposal": None, "c": None} | given
+    elif "method" in given:
+        taken = {
+            option
+            for method in METHODS
+            if method.name == given["method"].lower()
+            for option in method.options
+        }
+        given = {option: None for option in OPTIONS if option not in taken} | given
     if "uniforms" in given:
         given = {"n": None} | given
     elif "generator" in given:
@@ -73,7 +80,7 @@ def report(arguments: Namespace) -> int:
 
     setup = prepare(arguments)
     warn_if_heavy(setup, None)
-    run = Run(setup)
+    run = Run(setup, method_axis(setup.sampler))
     with in_background(lambda: inverse_of(setup.target)) as deriving:
         with progress_bar(setup.count()) as progress:
             run.draw(setup.count(), lambda: progress(run.count))
@@ -90,7 +97,7 @@ def report(arguments: Namespace) -> int:
 def code(arguments: Namespace) -> int:
     from engine.files.code import program
 
-    text = program(prepare(arguments), arguments.language)
+    text = program(prepare(arguments), arguments.language, plot=arguments.plot)
     if arguments.output:
         with replacing(arguments.output) as file:
             file.write(text.encode())

@@ -14,8 +14,8 @@ from engine.experiment import Setup
 from engine.files.atomic import replacing
 from engine.files.csv_text import BYTE_ORDER_MARK, number_rows, text_cell
 from engine.limits import LARGE_FILE_BYTES, SLOW_SECONDS
-from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
+from engine.source import Source, replay
 
 Block = tuple[int, dict[str, Array]]
 """The draws finished so far, and the columns of the next rows."""
@@ -31,27 +31,26 @@ class CsvOptions:
     excel_eu: bool = False
 
 
-def _draw_blocks(setup: Setup, n: int, details: bool) -> Iterator[Block]:
+def _draw_blocks(source: Source, n: int, details: bool) -> Iterator[Block]:
     done = 0
-    for batch in setup.batches(n):
+    for batch in replay(source, n):
         columns = {"draw": np.arange(done + 1, done + len(batch) + 1), "x": batch.x}
         if details:
-            columns |= {name: batch.details[name] for name in setup.sampler.detail_columns} | {
+            columns |= {name: batch.details[name] for name in source.columns.details} | {
                 "cost": batch.costs()
             }
         done += len(batch)
         yield done, columns
 
 
-def _proposal_blocks(setup: Setup, n: int) -> Iterator[Block]:
-    sampler, stream, done = setup.sampler, setup.stream(), 0
-    if not isinstance(sampler, AcceptReject):
-        raise InputError(
-            f"The method {sampler.name} makes no proposals. Give a proposal, or drop --proposals."
-        )
+def _proposal_blocks(source: Source, n: int) -> Iterator[Block]:
+    if not isinstance(source, Setup) or not source.sampler.covering:
+        maker = f"The method {source.sampler.name}" if isinstance(source, Setup) else "A program"
+        raise InputError(f"{maker} makes no proposals. Give a proposal, or drop --proposals.")
+    stream, done = source.stream(), 0
     stream.begin_draw()
     while done < n:
-        rounds = sampler.rounds(stream, n - done)
+        rounds = source.sampler.covering.rounds(stream, n - done)
         accepted = rounds["accepted"]
         draw = done + 1 + np.cumsum(accepted) - accepted
         if accepted[-1]:
@@ -60,12 +59,12 @@ def _proposal_blocks(setup: Setup, n: int) -> Iterator[Block]:
         yield done, {"draw": draw, "x": np.where(accepted, rounds["proposal"], np.nan), **rounds}
 
 
-def csv_chunks(setup: Setup, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:
+def csv_chunks(source: Source, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:
     """The file's bytes, each piece with the number of draws finished so far."""
     separator = b";" if options.excel_eu else b","
-    labels = setup.target.labels or ()
+    labels = source.labels or ()
     label_cell = cache(lambda code: text_cell(labels[int(code)]) if code >= 0 else b"")
-    blocks = _proposal_blocks(setup, n) if options.proposals else _draw_blocks(setup, n, options.details)
+    blocks = _proposal_blocks(source, n) if options.proposals else _draw_blocks(source, n, options.details)
     for index, (done, columns) in enumerate(blocks):
         if labels:
             cells = [
@@ -81,12 +80,12 @@ def csv_chunks(setup: Setup, n: int, options: CsvOptions) -> Iterator[tuple[int,
 
 
 def export_csv(
-    setup: Setup, n: int, path: Path, options: CsvOptions, progress: Callable[[int], None] = lambda _: None
+    source: Source, n: int, path: Path, options: CsvOptions, progress: Callable[[int], None] = lambda _: None
 ) -> None:
     with replacing(path) as file:
-        if not all(label.isascii() for label in setup.target.labels or ()):
+        if not all(label.isascii() for label in source.labels or ()):
             file.write(BYTE_ORDER_MARK)  # without it Excel takes UTF-8 for the local code page
-        for done, chunk in csv_chunks(setup, n, options):
+        for done, chunk in csv_chunks(source, n, options):
             file.write(chunk)
             progress(done)
 

@@ -14,7 +14,7 @@ from engine.errors import InputError, suggest
 from engine.experiment import Setup
 from engine.formulas.constants import parse_number
 from engine.methods.catalogue import find_method
-from engine.methods.rejection.sampler import AcceptReject
+from engine.methods.envelopes import Covering
 from engine.numerals import brief
 from engine.uniforms.congruential import Congruential
 from engine.uniforms.period import Cycle, find_cycle
@@ -50,10 +50,10 @@ def _cycle(setup: Setup) -> Cycle:
     return find_cycle(setup.generator, setup.seed)
 
 
-def _rejection(setup: Setup) -> AcceptReject:
-    if not isinstance(setup.sampler, AcceptReject):
+def _covering(setup: Setup) -> Covering:
+    if not setup.sampler.covering:
         raise InputError(f"c, least_c and acceptance need accept-reject, not {setup.sampler.name}.")
-    return setup.sampler
+    return setup.sampler.covering
 
 
 def _cost_by(setup: Setup, name: str) -> float | None:
@@ -65,10 +65,10 @@ PLAIN: dict[str, Callable[[Setup], Any]] = {
     "mean": lambda s: s.target.mean,
     "variance": lambda s: s.target.variance,
     "cost": lambda s: s.sampler.expected_cost,
-    "c": lambda s: _rejection(s).c,
-    "least_c": lambda s: _rejection(s).least.c,
-    "acceptance": lambda s: 1 / _rejection(s).expected_cost,
-    "resulting_mean": lambda s: (_rejection(s).resulting or s.target).mean,
+    "c": lambda s: _covering(s).c,
+    "least_c": lambda s: _covering(s).least_c,
+    "acceptance": lambda s: _covering(s).acceptance,
+    "resulting_mean": lambda s: (_covering(s).resulting or s.target).mean,
     "period": lambda s: _cycle(s).period,
     "lead_in": lambda s: _cycle(s).lead_in,
 }

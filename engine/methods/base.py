@@ -1,36 +1,25 @@
 """What every method offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
 from engine.arrays import Array, Floats, Integers
 from engine.distributions.base import Distribution
-from engine.methods.steps import Returned, Step, UniformDrawn
+from engine.methods.envelopes import Covering
+from engine.methods.routine import Routine
+from engine.methods.steps import InnerUniform, Omitted, Returned, Step, UniformDrawn, Words
 from engine.numerals import brief
-from engine.uniforms.stream import UniformStream
-
-BLOCK = 32_768
-"""Uniforms to work on at once: few enough to stay in the processor's cache."""
-
-# Once glibc has freed a chunk this large, it keeps smaller ones for reuse. Otherwise it may hand each
-# block's arrays back to the system, and fault their pages in again for the next block.
-np.empty(32 * BLOCK)
+from engine.uniforms.stream import BLOCK, Reader, UniformStream
 
 Panel = Literal["inverse", "continuous", "rejection", "composition", "factories"]
-
-
-@dataclass(frozen=True)
-class Draw:
-    x: float
-    cost: int
-    details: Mapping[str, float] = field(default_factory=dict)
-
-
-Loop = Generator[Step, None, Draw]
+Rival = tuple[Distribution, Literal["wrong", "contrast"], str]
+"""Another law that is worth seeing beside the target, what it is, and its name."""
 
 
 @dataclass(frozen=True)
@@ -41,85 +30,149 @@ class Batch:
     costs: Callable[[], Integers]
     """Worked out on demand, since a plain export never asks."""
     details: Mapping[str, Array] = field(default_factory=dict)
-    """A column for each of the sampler's `detail_columns`."""
     attempts: Mapping[str, Array] = field(default_factory=dict)
     """Columns that describe the latest proposals, for a method that rejects some."""
-
-    @classmethod
-    def of(cls, draw: Draw) -> "Batch":
-        details = {name: np.array([value]) for name, value in draw.details.items()}
-        return cls(np.array([draw.x]), lambda: np.array([draw.cost]), details)
 
     def __len__(self) -> int:
         return len(self.x)
 
 
+class Columns(NamedTuple):
+    """What a source of draws records beside each."""
+
+    details: tuple[str, ...] = ()
+    uniform: str | None = None
+    """The one that holds a uniform, to be counted in bars."""
+    group: str | None = None
+    """The one that numbers, from 1, the group that a draw belongs to."""
+    groups: int = 0
+
+
+class Request(NamedTuple):
+    """What a method may need beyond its target."""
+
+    default_for: Callable[[Distribution], "Sampler"]
+    options: Mapping[str, Any]
+    folder: Path | None = None
+
+
 class Sampler(ABC):
-    """A method, bound to a target. It keeps no state between draws: all of that is in the stream."""
+    """A method, bound to a target. Whatever changes during a run is kept with the stream."""
 
     name: ClassVar[str]
     panel: ClassVar[Panel]
     title: ClassVar[str]
     targets: ClassVar[str]
     """The targets that it suits, in words."""
-    cost_unit: ClassVar[str]
+    cost_unit: ClassVar[str] = "uniforms"
+    options: ClassVar[tuple[str, ...]] = ()
+    """The fields of an experiment that it takes."""
 
-    pseudocode: tuple[str, ...]
-    """Lines of plain text, at most about 32 characters each, indented by two spaces."""
-    detail_columns: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    pseudocode: Mapping[str, str]
+    """Named lines of at most about 32 characters each, indented by two spaces."""
+    routine: Routine
+    columns = Columns()
+    result_name = "X"
     expected_uniforms: float | None = 1.0
     """Per draw; None where no closed form is known."""
+    shown_steps = (36, 12)
+    """How many of a long draw's first and last steps are worth watching."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    settled: Mapping[str, Any] = {}
+    """Options that it chose for itself."""
+    rivals: tuple[Rival, ...] = ()
+    covering: Covering | None = None
+    """For a method that proposes under an envelope."""
 
     def __init__(self, target: Distribution) -> None:
         self.target = target
+
+    @classmethod
+    def build(cls, target: Distribution, request: Request) -> Self:
+        return cls(target)
 
     @classmethod
     @abstractmethod
     def suits(cls, target: Distribution) -> bool: ...
 
     @property
-    @abstractmethod
+    def theory(self) -> Distribution | None:
+        """What the draws are judged against, if anything."""
+        return self.target
+
+    @property
     def expected_cost(self) -> float | None:
         """Per draw, in `cost_unit`; None where no closed form is known."""
+        return self.expected_uniforms
 
-    @abstractmethod
-    def loop(self, stream: UniformStream) -> Loop:
-        """One draw, as the textbook makes it. The last step is a `Returned`."""
+    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
+        return uniforms
+
+    def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
+        return {}
+
+    def attempts_of(self, steps: Sequence[Step]) -> Mapping[str, Array]:
+        return {}
+
+    def last_line(self, steps: Sequence[Step], x: float) -> str:
+        return [*self.pseudocode][-1]
+
+    def tell(self, step: Step) -> Words:
+        match step:
+            case UniformDrawn(_, u) | InnerUniform(_, u):
+                return Words(f"Draw a uniform: U = {brief(u)}.", f"U = {brief(u)}")
+            case Omitted(_, None):
+                return Words("It goes on like this, for too long to watch.", "…")
+            case Omitted(_, count):
+                return Words(f"It goes on like this for {count:,} more steps.", "…")
+            case Returned(_, x):
+                result = f"{self.result_name} = {self.target.show(x)}"
+                return Words(f"{self.conclusion(step)} {result}.", result)
+        raise TypeError(f"{self.name} has no words for {step}")
+
+    def conclusion(self, step: Returned) -> str:
+        """What comes before "X = 3." in the last sentence."""
+        return "Return"
+
+    def routine_for(self, stream: UniformStream) -> Routine:
+        """For the next draw that is watched. Care for an extreme uniform goes here, beside the plain loop."""
+        return self.routine
+
+    def practical_routine(self, *, on_paper: bool = False) -> Routine:
+        """For a program, or for another method to call. `on_paper` says that U may fall right on a boundary."""
+        return self.routine
+
+    def plain_loop(self, reader: Reader) -> tuple[Callable[[], float], Callable[[], int]]:
+        """A function that makes one draw with no steps, and one that gives the cost so far."""
+        return self.routine.bound(reader.uniform, reader.memories, watched=False), reader.used
+
+    @cached_property
+    def dtype(self) -> np.dtype:
+        return self.target.quantile(np.zeros(1)).dtype if self.target.kind == "discrete" else np.dtype(float)
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         """Between 1 and `count` draws, the same as the loop's, consuming exactly their uniforms.
 
         One call is about a BLOCK of work. It raises only when it can make no draw at all.
         """
-        return Batch.of(finish(self.loop(stream)))
-
-    def _returned(self, x: float, why: str, name: str = "X") -> Returned:
-        shown = self.target.show(x)
-        return Returned(len(self.pseudocode) - 1, f"{why} {name} = {shown}.", f"{name} = {shown}", x)
+        count = count if len(stream.peek(BLOCK)) == BLOCK else 1  # typed uniforms may run out in any draw
+        x, spent = list[float](), [0]
+        with stream.reader() as reader:
+            draw, cost = self.plain_loop(reader)
+            while len(x) < count and len(x) < BLOCK and not reader.has_had_a_block:
+                x.append(draw())
+                spent.append(cost())
+        return Batch(np.array(x, dtype=self.dtype), lambda: np.diff(spent))
 
 
 class OneUniformSampler(Sampler):
     """A method whose every draw is a function of one uniform."""
 
-    detail_columns: tuple[str, ...] = ("u",)
+    columns = Columns(("u",), "u")
 
     @abstractmethod
     def from_uniforms(self, u: Floats) -> Batch: ...
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         return self.from_uniforms(stream.rows(min(count, BLOCK), 1)[:, 0])
-
-
-def drawn(u: float, line: int = 0) -> UniformDrawn:
-    return UniformDrawn(line, f"Draw a uniform: U = {brief(u)}.", f"U = {brief(u)}", u)
-
-
-def finish(loop: Loop) -> Draw:
-    """Run a loop to its end, unwatched."""
-    while True:
-        try:
-            next(loop)
-        except StopIteration as done:
-            return done.value

@@ -1,14 +1,63 @@
-"""Every method. Each subpackage lists its own; the first that suits a target is its default."""
+"""Every method. The first that suits a target is its default."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 from engine.distributions.base import Distribution
 from engine.distributions.coins.laws import CoinTarget
 from engine.errors import InputError, suggest
-from engine.methods import composition, continuous, factories, inverse, rejection
-from engine.methods.base import Sampler
+from engine.methods import composition
+from engine.methods.base import Request, Sampler
+from engine.methods.continuous import change_of_variables, inversion, negative_log
+from engine.methods.factories import (
+    bernstein,
+    early_exit,
+    exp_minus,
+    fair_coin,
+    linear,
+    power,
+    product,
+    reciprocal,
+    two_coin,
+)
+from engine.methods.inverse import (
+    alias,
+    arrivals,
+    binary,
+    from_mode,
+    guide,
+    indicator,
+    largest_first,
+    logarithm,
+    recursive,
+    scaled,
+    sequential,
+    trials,
+)
+from engine.methods.rejection import sampler as rejection
 
 METHODS: list[type[Sampler]] = [
-    method for part in (factories, composition, inverse, continuous, rejection) for method in part.METHODS
+    *(
+        early_exit.EarlyExitMonomial,
+        product.ProductMonomial,
+        bernstein.BernsteinPolynomial,
+        fair_coin.FairCoin,
+    ),
+    *(reciprocal.Reciprocal, power.Power, exp_minus.ExpMinus, two_coin.TwoCoin, linear.Linear),
+    composition.Composition,
+    *(sequential.Sequential, recursive.Recursive, from_mode.FromMode, binary.Binary, guide.Guide),
+    *(largest_first.LargestFirst, alias.Alias, indicator.Indicator, scaled.Scaled, logarithm.Logarithm),
+    *(trials.FixedTrials, trials.WaitingTrials, arrivals.Arrivals, binary.MixtureInversion),
+    *(inversion.Inversion, negative_log.NegativeLog, change_of_variables.ChangeOfVariables),
+    rejection.AcceptReject,
 ]
+OPTIONS = ("proposal", "c")
+"""The fields of an experiment that only some methods take."""
+
+
+def methods_taking(option: str) -> list[type[Sampler]]:
+    return [method for method in METHODS if option in method.options]
 
 
 def methods_for(target: Distribution) -> list[type[Sampler]]:
@@ -38,7 +87,11 @@ def find_method(name: str | None, target: Distribution) -> type[Sampler]:
     )
 
 
-def build_sampler(target: Distribution, method: type[Sampler] | None = None) -> Sampler:
-    """Bind a method, by default the target's own. Accept-reject is built with its proposal instead."""
-    method = method or methods_for(target)[0]
-    return method(target, build_sampler) if issubclass(method, composition.Composition) else method(target)
+def build_sampler(
+    target: Distribution,
+    method: type[Sampler] | None = None,
+    options: Mapping[str, Any] | None = None,
+    folder: Path | None = None,
+) -> Sampler:
+    """Bind a method, by default the target's own."""
+    return (method or methods_for(target)[0]).build(target, Request(build_sampler, options or {}, folder))

@@ -1,58 +1,77 @@
-"""Composition: pick a branch of a mixture, then draw from that branch."""
+"""One uniform picks the first branch of a mixture with U < its cumulative weight.
 
-from collections.abc import Callable
+The branch then draws by its own default method; a point takes no uniform.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from engine.arrays import Array, Floats, Integers
 from engine.distributions.base import Distribution
-from engine.methods.base import BLOCK, Batch, Draw, Loop, OneUniformSampler, Sampler, drawn
+from engine.errors import InputError
+from engine.methods.base import Batch, Columns, OneUniformSampler, Request, Sampler
 from engine.methods.hopping import boundaries
 from engine.methods.inverse.lookup import ThresholdLookup
-from engine.methods.steps import Returned, Step, UniformDrawn
+from engine.methods.routine import Inner, Routine, Uniform, looked_up
+from engine.methods.steps import InnerUniform, Loop, Step, UniformDrawn, Words, latest
+from engine.methods.watching import run_loop
 from engine.numerals import apart, brief
-from engine.uniforms.stream import UniformStream
+from engine.uniforms.stream import BLOCK, UniformStream
 
 
 @dataclass(frozen=True)
 class BranchPicked(Step):
+    u: float
     branch: int
     """Counted from 0; the CSV and the sentences count from 1."""
 
 
 @dataclass(frozen=True)
-class BranchUniform(Step):
-    u: float
-
-
-@dataclass(frozen=True)
 class BranchDrew(Step):
+    branch: int
     x: float
 
 
+def draw(uniform: Uniform, cumulative_weights: Floats, branches: list[Callable[[], Loop]]) -> Loop:
+    u = uniform()
+    yield UniformDrawn("draw", u)
+    j = 0
+    while u >= cumulative_weights[j]:
+        j += 1
+    yield BranchPicked("pick", u, j)
+    x = yield from branches[j]()
+    yield BranchDrew("branch", j, x)
+    return x
+
+
+def point(value: float) -> Loop:
+    yield Step("")
+    return value
+
+
 class Composition(Sampler):
-    """One uniform picks the first branch with U < its cumulative weight.
-
-    The branch then draws by its own default method; a point takes no uniform.
-    """
-
-    name, panel, cost_unit = "composition", "composition", "uniforms"
-    title, targets = "Composition", "mixture, zero_inflated"
-    pseudocode = ("draw U", "j ← first with U < w₁ + … + wⱼ", "draw X from branch j", "return X")
-    detail_columns = ("u", "branch")
+    name, panel, title, targets = "composition", "composition", "Composition", "mixture, zero_inflated"
+    pseudocode = {
+        "draw": "draw U",
+        "pick": "j ← first with U < w₁ + … + wⱼ",
+        "branch": "draw X from branch j",
+        "return": "return X",
+    }
 
     def __init__(self, target: Distribution, sampler_for: Callable[[Distribution], Sampler]) -> None:
         super().__init__(target)
         assert target.branches
-        self.branches = target.branches
+        self.branches, parts = target.branches, target.branches.parts
+        self.columns = Columns(("u", "branch"), "u", "branch", len(parts))
         self._pick = ThresholdLookup(self.branches.cumulative)
-        self._inner = [None if part.family == "point" else sampler_for(part) for part in self.branches.parts]
+        self._inner = [None if part.family == "point" else sampler_for(part) for part in parts]
         codes = {label: code for code, label in enumerate(target.labels or ())}
-        self._codes = [
-            np.array([codes.get(label, 0) for label in part.labels or ()]) for part in self.branches.parts
-        ]
-        self._kind = target.quantile(np.zeros(1)).dtype if target.kind == "discrete" else np.dtype(float)
+        self._codes = [np.array([codes.get(label, 0) for label in part.labels or ()]) for part in parts]
+        routines = [Inner(self._routine_of(j), "branch") for j in range(len(parts))]
+        self.routine = Routine(draw, {"cumulative_weights": self.branches.cumulative, "branches": routines})
         needs = [inner.expected_uniforms if inner else 0 for inner in self._inner]
         known = [float(w) * n for w, n in zip(self.branches.weights, needs, strict=True) if n is not None]
         self.expected_uniforms = 1 + sum(known) if len(known) == len(needs) else None
@@ -63,43 +82,55 @@ class Composition(Sampler):
             else inner is None or isinstance(inner, OneUniformSampler)
             for inner in self._inner
         )
+        if target.family == "zero_inflated":
+            self.rivals = ((target.arguments["target"], "contrast", "with no extra zeros"),)
+
+    @classmethod
+    def build(cls, target: Distribution, request: Request) -> Self:
+        return cls(target, request.default_for)
 
     @classmethod
     def suits(cls, target: Distribution) -> bool:
         return target.branches is not None
 
-    @property
-    def expected_cost(self) -> float | None:
-        return self.expected_uniforms
+    def _routine_of(self, branch: int) -> Routine:
+        inner, part = self._inner[branch], self.branches.parts[branch]
+        routine = inner.practical_routine() if inner else Routine(point, {"value": part.lo})
+        if part.labels == self.target.labels:
+            return routine
+        return Routine(looked_up, {"position": routine, "values": self._codes[branch]})
+
+    def tell(self, step: Step) -> Words:
+        match step:
+            case BranchPicked(_, u, j):
+                shown, total = apart(u, self.branches.cumulative[j])
+                return Words(
+                    f"The weights pass U = {shown} at branch {j + 1}, where they add up to {total}.",
+                    f"j = {j + 1}",
+                )
+            case InnerUniform(_, u):
+                return Words(f"The branch draws a uniform of its own: {brief(u)}.", f"U = {brief(u)}")
+            case BranchDrew(_, j, x):
+                how = (
+                    f"({inner.title.lower()}) gives"
+                    if (inner := self._inner[j])
+                    else "is a point, and needs no uniform:"
+                )
+                return Words(f"Branch {j + 1} {how} {self.target.show(x)}.", self.target.show(x))
+        return super().tell(step)
+
+    def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
+        return {"branch": latest(steps, BranchPicked).branch + 1}
 
     def _own(self, branch: int, x: Array) -> Array:
         """A branch's draws as values of the mixture: labels have different codes in each."""
-        return (self._codes[branch][x] if self.target.labels else x).astype(self._kind, copy=False)
-
-    def loop(self, stream: UniformStream) -> Loop:
-        before, u = stream.used, stream.next()
-        yield drawn(u)
-        branch = next(j for j, total in enumerate(self.branches.cumulative) if u < total)
-        shown_u, shown_total = apart(u, self.branches.cumulative[branch])
-        says = f"U = {shown_u} is first below the cumulative weight {shown_total}, which picks branch {branch + 1}."
-        yield BranchPicked(1, says, f"j = {branch + 1}", branch)
-        inner, part = self._inner[branch], self.branches.parts[branch]
-        drew, how = part.lo, "is a point, and needs no uniform:"
-        for step in inner.loop(stream) if inner else ():
-            if isinstance(step, UniformDrawn | BranchUniform):
-                yield BranchUniform(
-                    2, f"Branch {branch + 1} draws a uniform of its own: {brief(step.u)}.", step.live, step.u
-                )
-            elif isinstance(step, Returned) and inner:
-                drew, how = step.x, f"({inner.title.lower()}) gives"
-        x = self._own(branch, np.array([drew])).item()
-        yield BranchDrew(2, f"Branch {branch + 1} {how} {self.target.show(x)}.", self.target.show(x), x)
-        yield self._returned(x, "Return")
-        return Draw(x, stream.used - before, {"u": u, "branch": branch + 1})
+        return (self._codes[branch][x] if self.target.labels else x).astype(self.dtype, copy=False)
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         if not self._vectorised:
-            return super().bulk(stream, count)
+            if not (batch := run_loop(self, stream, [])):
+                raise InputError("A branch gave a value that is not finite. Truncate it.", "target")
+            return batch
         u = stream.peek(int(min(BLOCK, 16 + 2 * count * (self.expected_uniforms or 1))))
         if all(isinstance(inner, OneUniformSampler) for inner in self._inner):
             marks = np.arange(0, min(len(u), 2 * count) + 1, 2)
@@ -122,7 +153,7 @@ class Composition(Sampler):
         return lengths
 
     def _draw_at(self, u: Floats, starts: Integers, branch: Integers) -> Array:
-        x = np.empty(len(starts), dtype=self._kind)
+        x = np.empty(len(starts), dtype=self.dtype)
         for j, inner in enumerate(self._inner):
             mine = np.flatnonzero(branch == j)
             if not len(mine):
@@ -136,6 +167,3 @@ class Composition(Sampler):
                 drew = np.array(self.branches.parts[j].lo)
             x[mine] = self._own(j, drew)
         return x
-
-
-METHODS: tuple[type[Sampler], ...] = (Composition,)

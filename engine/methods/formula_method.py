@@ -1,4 +1,4 @@
-"""Methods that put one uniform into a formula."""
+"""What the methods that put one uniform into a formula share."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -6,40 +6,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array, Floats
-from engine.methods.base import Batch, Draw, Loop, OneUniformSampler, drawn
-from engine.methods.steps import Step
-from engine.uniforms.stream import UniformStream
+from engine.methods.base import Batch, OneUniformSampler
+from engine.methods.steps import Step, Words
 
 
 @dataclass(frozen=True)
 class Evaluated(Step):
     u: float
     x: float
-    latex: str
-    """The formula with the numbers put in."""
 
 
 class FormulaSampler(OneUniformSampler):
-    cost_unit = "uniforms"
-    expected_cost = 1.0
     formula_latex: str
     """X in terms of U."""
+    falling = False
+    """Whether small uniforms give large values."""
 
     @abstractmethod
     def apply(self, u: Floats) -> Array: ...
 
     @abstractmethod
-    def _working(self, u: float, x: float) -> tuple[str, str]:
+    def working(self, u: float, x: float) -> tuple[str, str]:
         """The sum that gave x, as a sentence and as LaTeX."""
 
-    def loop(self, stream: UniformStream) -> Loop:
-        u = stream.next()
-        yield drawn(u)
-        x = self.apply(np.array([u])).item()
-        says, latex = self._working(u, x)
-        yield Evaluated(1, says, self.target.show(x), u, x, latex)
-        yield self._returned(x, "Return")
-        return Draw(x, 1, {"u": u})
+    def tell(self, step: Step) -> Words:
+        if isinstance(step, Evaluated):
+            return Words(self.working(step.u, step.x)[0], self.target.show(step.x))
+        return super().tell(step)
 
     def from_uniforms(self, u: Floats) -> Batch:
         return Batch(self.apply(u), lambda: np.ones(len(u), dtype=np.int64), {"u": u})

@@ -1,7 +1,12 @@
 """The one stream from which an experiment takes every uniform."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from itertools import chain
+from operator import length_hint
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -13,7 +18,42 @@ from engine.limits import MAX_UNIFORMS_PER_DRAW, TINY
 Source = Callable[[int], Floats]
 """Gives the next `count` uniforms; fewer only when there are no more."""
 
+BLOCK = 32_768
+"""Uniforms to work on at once: few enough to stay in the processor's cache."""
 _LOOKAHEAD = 1024
+
+
+@cache
+def _keep_block_memory() -> None:
+    """Once glibc has freed a chunk this large, it keeps smaller ones for reuse.
+
+    Otherwise it may hand each block's arrays back to the system, and fault their pages in again for the next.
+    """
+    np.empty(32 * BLOCK)
+
+
+class Reader:
+    """Hands a stream's uniforms to a plain loop, as quickly as Python can."""
+
+    def __init__(self, stream: "UniformStream") -> None:
+        self._stream, self._start, self.memories = stream, stream.used, stream.memories
+        self._unread: Iterator[float] = iter(())
+        self._size = 0
+        self.has_had_a_block = False
+        self.uniforms = chain.from_iterable(self._stretches())
+        self.uniform = self.uniforms.__next__
+
+    def _stretches(self) -> Iterator[Iterator[float]]:
+        while True:
+            self.has_had_a_block = self._stream.used - self._start > BLOCK // 2
+            stretch = self._stream.peek(_LOOKAHEAD)
+            self._unread, self._size = iter(stretch.tolist()), len(stretch)
+            yield self._unread
+            self._size = 0
+            self._stream.discard(len(stretch))
+
+    def used(self) -> int:
+        return self._stream.used - self._start + self._size - length_hint(self._unread)
 
 
 class UniformStream:
@@ -24,6 +64,9 @@ class UniformStream:
         self._ahead: Floats = np.empty(0)
         self._draw_start: float = math.inf
         self.used = 0
+        self.memories: dict[int, SimpleNamespace] = {}
+        """What methods keep from one draw to the next, such as a spare normal."""
+        _keep_block_memory()
         self.patience = MAX_UNIFORMS_PER_DRAW
         """The uniforms that one draw may take. Less is allowed where a short cycle would only go round."""
 
@@ -63,6 +106,12 @@ class UniformStream:
         u = float(self._ahead[0])
         self.advance(1)
         return u
+
+    @contextmanager
+    def reader(self) -> Iterator[Reader]:
+        start, reader = self.used, Reader(self)
+        yield reader
+        self.advance(start + reader.used() - self.used)
 
     def rows(self, count: int, width: int) -> Floats:
         """Up to `count` whole rows of `width` uniforms, and at least one."""

@@ -9,7 +9,7 @@ from engine.files.atomic import replacing
 from engine.files.code import Language, program
 from gui.dialogs import files
 from gui.dialogs.dialog import Dialog, Notice
-from gui.widgets.basics import button
+from gui.widgets.basics import STRETCH, button, check_box, row
 from gui.worker import Worker
 
 _LANGUAGES: tuple[tuple[Language, str, str], ...] = (("r", "R", "R"), ("python", "Python", "py"))
@@ -28,12 +28,13 @@ class CodeDialog(Dialog):
             self.tabs.addTab(title)
         self.tabs.setCurrentIndex(setup.generator.text in ("pcg64", "mt19937"))
         self.tabs.currentChanged.connect(self._write)
+        self.plot = check_box("Plot the histogram, with the law over it", lambda _: self._write())
         self.listing.setAccessibleName("The program")
         self.listing.setReadOnly(True)
         self.listing.setTabChangesFocus(True)
         self._takers = button("Copy", self._copy), button("Save…", self._save)
         self.lay_out(
-            self.tabs,
+            row(self.tabs, STRETCH, self.plot),
             self.listing,
             buttons=(*self._takers, button("Close", self.accept, "primary")),
             ems=(64, 46),
@@ -41,9 +42,9 @@ class CodeDialog(Dialog):
         self._write()
 
     def _write(self) -> None:
-        setup, language = self._setup, _LANGUAGES[self.tabs.currentIndex()][0]
+        setup, language, plot = self._setup, _LANGUAGES[self.tabs.currentIndex()][0], self.plot.isChecked()
         self._show("")
-        self._worker.start("Writing", lambda _: program(setup, language), self._show, self._refuse)
+        self._worker.start("Writing", lambda _: program(setup, language, plot=plot), self._show, self._refuse)
 
     def _show(self, code: str) -> None:
         self.code = code

@@ -6,11 +6,10 @@ from PySide6.QtWidgets import QWidget
 from engine.errors import InputError
 from engine.experiment import Setup, parse_count
 from engine.files.export import CsvOptions
-from engine.methods.rejection.sampler import AcceptReject
 from gui.dialogs import files
 from gui.dialogs.dialog import Dialog
-from gui.forms.fields import NumberField
 from gui.widgets.basics import STRETCH, Label, button, check_box
+from gui.widgets.fields import NumberField
 
 
 class ExportDialog(Dialog):
@@ -22,10 +21,8 @@ class ExportDialog(Dialog):
         self._name = f"{setup.target.family}.csv"
         self.count = NumberField("Number of draws", "Draws", whole=True)
         self.count.set_text(str(n))
-        self.details = check_box(
-            f"Add the method's columns: {', '.join((*setup.sampler.detail_columns, 'cost'))}"
-        )
-        self.details.setChecked("branch" in setup.sampler.detail_columns)
+        self.details = check_box(f"Add the method's columns: {', '.join((*setup.columns.details, 'cost'))}")
+        self.details.setChecked(bool(setup.columns.group))
         self.proposals = check_box("A row for every proposal, with its U and verdict")
         self.excel_eu = check_box("Semicolons and decimal commas, for Excel in much of Europe")
         self.save = button("Save…", self._save, "primary")
@@ -44,7 +41,7 @@ class ExportDialog(Dialog):
             buttons=(button("Cancel", self.reject), self.save),
             ems=(34, 10),
         )
-        self.proposals.setVisible(isinstance(setup.sampler, AcceptReject))
+        self.proposals.setVisible(bool(setup.sampler.covering))
 
     def _save(self) -> None:
         try:

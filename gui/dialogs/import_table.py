@@ -17,9 +17,9 @@ from engine.reading.decoding import CODE_PAGES
 from engine.reading.headings import ColumnChoiceError
 from engine.reading.probabilities import FoundTable, read_table
 from gui.dialogs.dialog import Dialog
-from gui.forms.fields import ChoiceField
 from gui.widgets.activity import Activity
 from gui.widgets.basics import Label, button, restyle, row
+from gui.widgets.fields import ChoiceField
 from gui.widgets.tables import TextTable
 from gui.worker import Job, Worker
 

@@ -9,8 +9,8 @@ from engine.errors import in_field
 from engine.formulas.tokens import quote
 from engine.language.writing import Typed, unquoted
 from gui.dialogs import files
-from gui.forms.fields import ChoiceField, Field, FormulaField, NumberField, TextField
 from gui.widgets.basics import Choice, button
+from gui.widgets.fields import ChoiceField, Field, FormulaField, NumberField, TextField
 
 Given = Mapping[str, Typed]
 

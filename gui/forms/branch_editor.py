@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from engine.errors import InputError, in_field
 from engine.formulas.constants import parse_number
 from engine.language.writing import Typed
 from gui import theme
 from gui.forms.arguments import Argument, Given
-from gui.forms.fields import Field, NumberField
 from gui.widgets.basics import STRETCH, Label, button, column, discard, framed, row
+from gui.widgets.fields import Field, NumberField
 
-if TYPE_CHECKING:
-    from gui.forms.target_editor import TargetEditor
+
+class LawField(Field):
+    """What a branch needs of the editor that holds its target."""
+
+    def text(self) -> str:
+        raise NotImplementedError
 
 
 class Branch:
-    def __init__(self, weight: str, editor: "TargetEditor", remove: Callable[["Branch"], None]) -> None:
+    def __init__(self, weight: str, editor: LawField, remove: Callable[["Branch"], None]) -> None:
         self.title, self.share, self.editor = Label(), Label(kind="note"), editor
         self.weight = NumberField("Branch weight", "weight", (0, 1))
         with suppress(InputError):
@@ -34,7 +37,7 @@ class Branch:
 
 class BranchEditor(Field):
     def __init__(
-        self, weights: Sequence[str], targets: Sequence[str], new_editor: Callable[[str], "TargetEditor"]
+        self, weights: Sequence[str], targets: Sequence[str], new_editor: Callable[[str], LawField]
     ) -> None:
         super().__init__()
         self._new_editor = new_editor
@@ -88,9 +91,7 @@ class BranchEditor(Field):
 class BranchesArgument(Argument):
     field: BranchEditor
 
-    def __init__(
-        self, names: tuple[str, ...], given: Given, new_editor: Callable[[str], "TargetEditor"]
-    ) -> None:
+    def __init__(self, names: tuple[str, ...], given: Given, new_editor: Callable[[str], LawField]) -> None:
         self.names = names
         self.field = BranchEditor(given.get(names[0], []), given.get(names[1], []), new_editor)
 

@@ -9,8 +9,8 @@ from engine.experiment import Experiment
 from engine.formulas.constants import parse_integer
 from engine.uniforms.catalogue import GENERATORS, parse_generator, parse_uniforms
 from engine.uniforms.congruential import Congruential
-from gui.forms.fields import ChoiceField, Field, NumberField, TextField
 from gui.widgets.basics import button
+from gui.widgets.fields import ChoiceField, Field, NumberField, TextField
 
 _LCG, _TYPED = "lcg", "typed"
 _TITLES = {"pcg64": "PCG64 (NumPy)", "r": "R's set.seed", "mt19937": "MT19937 (np.random.seed)"}

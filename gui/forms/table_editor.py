@@ -16,9 +16,9 @@ from engine.numerals import literal
 from engine.reading.numbers import is_number
 from gui.dialogs import files
 from gui.forms.arguments import Argument, Given
-from gui.forms.fields import Field
-from gui.forms.numbers import number_text
 from gui.widgets.basics import button, row
+from gui.widgets.fields import Field
+from gui.widgets.numbers import number_text
 from gui.widgets.tables import ROOT, Index, TextModel, TextTable
 
 _MOST_VISIBLE_ROWS = 7

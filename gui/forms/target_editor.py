@@ -14,10 +14,10 @@ from engine.language.writing import Typed, join_call, split_call
 from engine.limits import MAX_TARGET_DEPTH
 from gui.dialogs.import_table import ImportDialog
 from gui.forms.arguments import Argument, ChoiceArgument, Given, NumberArgument, QuotedArgument
-from gui.forms.branch_editor import BranchesArgument
-from gui.forms.fields import Field, TextField
+from gui.forms.branch_editor import BranchesArgument, LawField
 from gui.forms.table_editor import TableArgument
 from gui.widgets.basics import Choice, Label, column, discard, framed
+from gui.widgets.fields import Field, TextField
 
 AS_TEXT = ""
 _LONGEST_EDITED, _MOST_BRANCHES = 20_000, 60
@@ -46,7 +46,7 @@ class _Nested(Argument):
             return {self.names[0]: self.field.text()}
 
 
-class TargetEditor(Field):
+class TargetEditor(LawField):
     family_chosen = Signal()
 
     def __init__(self, name: str, offer: Offer, depth: int = 0) -> None:

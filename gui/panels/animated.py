@@ -1,7 +1,7 @@
 """A panel with a stage, plots below it, an algorithm beside it, and a transport."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from textwrap import shorten
@@ -13,17 +13,17 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar
 
 from engine.errors import InputError
 from engine.experiment import Setup, parse_count
-from engine.methods.steps import Step
+from engine.methods.steps import Step, Words
 from gui import theme
 from gui.dialogs.reading import ReadingDialog
 from gui.drawing.scene import Frame, Message, Scene
 from gui.drawing.view import SceneView
-from gui.forms.numbers import number_text
 from gui.panels.exporting import Exporter
 from gui.panels.panel import Panel
 from gui.player import Playable, Player, Shown
 from gui.plots.refusal import RefusalPlot
 from gui.widgets.basics import STRETCH, Label, Part, SideColumn, button, column, framed, heading, row
+from gui.widgets.numbers import number_text
 from gui.widgets.pseudocode import Pseudocode
 from gui.widgets.transport import Transport
 from gui.worker import Job
@@ -42,7 +42,8 @@ class Staged:
     first: Shown
     stage: Scene
     plots: dict[str, Scene]
-    pseudocode: tuple[str, ...]
+    pseudocode: Mapping[str, str]
+    tell: Callable[[Step], Words]
     typical_steps: Sequence[Step]
     opening: str
     """The sentence before the first draw."""
@@ -177,7 +178,7 @@ class AnimatedPanel(Panel[Ready]):
         self.player.halt()
 
     def show_prepared(self, prepared: Ready) -> None:
-        self.pseudocode.show_lines(prepared.pseudocode, prepared.typical_steps)
+        self.pseudocode.show_lines(prepared.pseudocode, prepared.tell, prepared.typical_steps)
         self.subject.setText(shorten(self.subject_of(prepared.setup), 80, placeholder="…"))
         names, chosen = list(prepared.plots), self.tab
         if names != [self.tabs.tabText(i) for i in range(self.tabs.count())]:
@@ -253,15 +254,16 @@ class AnimatedPanel(Panel[Ready]):
         self.pseudocode.show_steps(frame.steps)
         self.show_results(prepared, frame)
         if not self.refusal:
-            self.say(self._sentence_for(frame, prepared.opening))
+            self.say(self._sentence_for(frame, prepared))
 
     @staticmethod
-    def _sentence_for(frame: Frame, opening: str) -> str:
+    def _sentence_for(frame: Frame, prepared: Staged) -> str:
         if not frame.steps:
-            return f"{frame.snapshot.n:,} draws so far." if frame.snapshot.n else opening
+            return f"{frame.snapshot.n:,} draws so far." if frame.snapshot.n else prepared.opening
         if frame.probing:
-            return f"Trying {frame.steps[0].live} gives {frame.steps[-1].live}. No uniform of the stream was used."
-        return frame.steps[-1].says
+            tried, result = (prepared.tell(frame.steps[end]).live for end in (0, -1))
+            return f"Trying {tried} gives {result}. No uniform of the stream was used."
+        return prepared.tell(frame.steps[-1]).says
 
     def show_results(self, prepared: Ready, frame: Frame) -> None:
         raise NotImplementedError

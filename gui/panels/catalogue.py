@@ -5,18 +5,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gui.panels.panel import Panel
 
-TITLES = {
-    "inverse": "Inverse",
-    "rejection": "Accept-reject",
-    "composition": "Composition",
-    "factories": "Factories",
-    "continuous": "Continuous",
-    "uniforms": "Uniforms",
-    "compare": "Compare",
-    "check": "Check",
-}
-FIRST, FIRST_TOOL = "inverse", "uniforms"
-
 
 def new_panel(name: str) -> "Panel":
     from gui.panels import check, compare, composition, factories, inversion, rejection, uniforms

@@ -19,13 +19,13 @@ from gui import theme
 from gui.dialogs import files
 from gui.drawing.scene import Frame, Message, Scene
 from gui.drawing.view import SceneView
-from gui.forms.fields import TextField
 from gui.forms.target_editor import LAWS, Offer, TargetEditor
 from gui.panels.panel import Panel
 from gui.plots.cumulative import Ecdf, QuantilePlot
 from gui.plots.histogram import Histogram
 from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Label, button, column, framed, heading, restyle, row
+from gui.widgets.fields import TextField
 from gui.widgets.file_preview import FilePreview
 from gui.widgets.formula_label import FormulaLabel
 from gui.widgets.tables import TextTable

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from engine.analysis.fit import FAILING_LEVEL, p_text
-from engine.analysis.race import LOOP_SECONDS, Entrant, race
+from engine.analysis.race import Entrant, race
 from engine.analysis.sweeps import CostSweep, sweep_cost
 from engine.distributions.base import Distribution
 from engine.errors import in_field
@@ -18,12 +18,12 @@ from gui import theme
 from gui.dialogs import files
 from gui.drawing.scene import Message
 from gui.drawing.view import SceneView
-from gui.forms.fields import NumberField
 from gui.forms.generator_form import GeneratorForm
 from gui.forms.target_editor import LAWS, Offer, TargetEditor
 from gui.panels.panel import Panel
 from gui.plots.sweeps import CostSweepPlot
 from gui.widgets.basics import Choice, Label, button, check_box, column, framed, heading, row
+from gui.widgets.fields import NumberField
 from gui.widgets.tables import TextTable
 from gui.worker import Job, Worker
 
@@ -40,9 +40,8 @@ _HEADINGS = (
     "note",
 )
 _TIMES = (
-    "All figures are for one draw. Loop time is the textbook loop, run a step at a time in Python with the sentences "
-    "that the stage shows. Bulk time is the vectorised path behind +N and Export, which finds the same draws without "
-    "walking the search."
+    "All figures are for one draw. Loop time is the textbook loop in plain Python. Bulk time is the vectorised path "
+    "behind +N and Export, which finds the same draws without walking the search."
 )
 
 
@@ -69,7 +68,7 @@ def _cells(entrant: Entrant) -> tuple[str, ...]:
         entrant.method,
         entrant.cost_unit,
         *("–" if figure is None else brief(figure) for figure in figures),
-        f"over {_duration(LOOP_SECONDS)}" if loop is None else _duration(loop),
+        "too slow" if loop is None else _duration(loop),
         _duration(entrant.bulk_seconds_per_draw or 0),
         "too few" if p is None else f"{'fails' if p < FAILING_LEVEL else 'fits'}, {p_text(p)}",
         entrant.note,

@@ -8,7 +8,6 @@ from engine.analysis.sweeps import EstimateSweep, expected_flips, sweep_p
 from engine.distributions.coins.laws import CoinTarget
 from engine.experiment import Experiment, Setup
 from gui.drawing.scene import Scene
-from gui.forms.fields import NumberField
 from gui.forms.target_editor import Offer
 from gui.panels.method import MethodPanel
 from gui.panels.scenery import DRAWS, histogram_for
@@ -17,6 +16,7 @@ from gui.plots.costs import CostHistogram
 from gui.plots.sweeps import CostSweepPlot, EstimatePlot
 from gui.stages.stage import Stage
 from gui.widgets.basics import Part, check_box
+from gui.widgets.fields import NumberField
 
 SWEEP = "Sweep p"
 

@@ -18,20 +18,20 @@ from engine.numerals import brief
 from engine.run import Run, probe, typical_steps
 from gui.dialogs.code import CodeDialog
 from gui.drawing.scene import Frame, Scene
-from gui.forms.fields import ChoiceField
 from gui.forms.generator_form import GeneratorForm
 from gui.forms.target_editor import Offer, TargetEditor
 from gui.panels.animated import AnimatedPanel, Staged
-from gui.panels.catalogue import TITLES
 from gui.panels.scenery import DRAWS, plots_for
 from gui.player import Shown
 from gui.plots.convergence import Convergence
 from gui.stages.catalogue import stage_for
 from gui.stages.stage import Stage
+from gui.titles import TITLES
 from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Choice, Label, Part, button, heading, row
+from gui.widgets.fields import ChoiceField
 from gui.widgets.formula_label import FormulaLabel
-from gui.widgets.results import Results
+from gui.widgets.results import Results, figures
 from gui.widgets.tables import TextTable
 from gui.worker import Job, Worker
 
@@ -147,6 +147,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
             stage=stage,
             plots=plotter(setup, stage),
             pseudocode=setup.sampler.pseudocode,
+            tell=setup.sampler.tell,
             typical_steps=typical_steps(setup.sampler),
             opening=filled(remark, setup) or f"Press Play, or Step through one draw.{hint}",
             proof=proof_of(type(setup.sampler)),
@@ -200,7 +201,12 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         self.show_tab()
 
     def show_results(self, prepared: StagedMethod, frame: Frame) -> None:
-        self.results.show_snapshot(prepared.setup.sampler, frame.snapshot, concealed=self.theory_hidden)
+        sampler, cost = prepared.setup.sampler, frame.snapshot.mean_cost
+        costs = [(sampler.cost_unit, *figures(cost, sampler.expected_cost, "no formula"))]
+        if covering := sampler.covering:
+            name = "accepted" if covering.resulting else "accepted, 1/c"
+            costs.append((name, *figures(cost and 1 / cost, covering.acceptance, "")))
+        self.results.show_snapshot(sampler.theory, frame.snapshot, costs, concealed=self.theory_hidden)
         if self.tab == DRAWS and frame.snapshot is not self._listed:
             self._listed = frame.snapshot
             self._list_draws(prepared.setup, frame.snapshot)
@@ -210,7 +216,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         return self.concealed
 
     def _list_draws(self, setup: Setup, snapshot: Snapshot) -> None:
-        names, labels = ("x", *setup.sampler.detail_columns, "cost"), setup.target.labels
+        names, labels = ("x", *setup.columns.details, "cost"), setup.target.labels
         columns: list[list[float]] = [
             snapshot.recent[name][::-1].tolist() if snapshot.n else [] for name in names
         ]

@@ -14,10 +14,10 @@ from engine.experiment import Experiment
 from engine.lessons.library import Example, built_in_examples
 from gui.dialogs.dialog import Notice
 from gui.drawing.view import SceneView
-from gui.forms.fields import Field, FormulaField, typeset_formula
 from gui.typeset import Typeset
 from gui.widgets.activity import Activity
 from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, column, heading, restyle
+from gui.widgets.fields import Field, FormulaField, typeset_formula
 from gui.worker import Job, Worker, unexpected
 
 Prepared = TypeVar("Prepared")

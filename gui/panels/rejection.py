@@ -7,10 +7,8 @@ from engine.errors import InputError, in_field
 from engine.experiment import Experiment, Setup
 from engine.formulas.constants import parse_number
 from engine.methods.rejection.proposals import Tuning, tunable_parameters, tune_proposal
-from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
 from gui.drawing.scene import Scene
-from gui.forms.fields import NumberField
 from gui.forms.target_editor import LAWS, Offer, TargetEditor
 from gui.panels.method import MethodPanel, StagedMethod
 from gui.panels.scenery import plots_for
@@ -18,6 +16,7 @@ from gui.plots.sweeps import TuningPlot
 from gui.stages.rejection import RejectionStage
 from gui.stages.stage import Stage
 from gui.widgets.basics import Choice, Part, button, heading, row
+from gui.widgets.fields import NumberField
 
 TUNING = "Tuning"
 
@@ -98,16 +97,16 @@ class RejectionPanel(MethodPanel):
         return lambda setup, stage: plots_for(setup, stage) | tuning
 
     def show_prepared(self, prepared: StagedMethod) -> None:
-        sampler = prepared.setup.sampler
-        assert isinstance(sampler, AcceptReject)
+        covering = prepared.setup.sampler.covering
+        assert covering
         if self._suggesting and not self.pending:
             self._suggesting = False
             self.proposal.set_text(prepared.setup.experiment.proposal or "")
-        self.c.set_span(0.3 * sampler.least.c, 2 * sampler.least.c)
-        self.c.place_slider(sampler.c)
+        self.c.set_span(0.3 * covering.least_c, 2 * covering.least_c)
+        self.c.place_slider(covering.c)
         before = self.tuned.currentText()
         self.tuned.clear()
-        self.tuned.addItems(tunable_parameters(sampler.proposal))
+        self.tuned.addItems(tunable_parameters(covering.proposal))
         self.tuned.setCurrentIndex(max(self.tuned.findText(before), 0))
         for control in (self.tuned, self.tune_button):
             control.setEnabled(self.tuned.count() > 0)
@@ -136,10 +135,10 @@ class RejectionPanel(MethodPanel):
     def _tune(self) -> None:
         assert self.prepared
         sampler, name = self.prepared.setup.sampler, self.tuned.currentText()
-        if name and isinstance(sampler, AcceptReject):
+        if name and (covering := sampler.covering):
             self.helper.start(
                 "Tuning",
-                lambda _: tune_proposal(sampler.target, sampler.proposal, name),
+                lambda _: tune_proposal(sampler.target, covering.proposal, name),
                 self._move_to,
                 self.show_refusal_of_help,
             )

@@ -97,6 +97,7 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
                     TRIPLES: triples,
                 },
                 pseudocode=run.pseudocode,
+                tell=run.tell,
                 typical_steps=new_run().trace().steps,
                 opening=filled(remark, setup) or "Press Play, or Step through the arithmetic.",
                 proof=proof_named(GENERATOR_PROOF),

@@ -10,8 +10,8 @@ from engine.distributions.continuous.law import Continuous
 from engine.distributions.continuous.typed import TypedCdf, TypedPdf
 from engine.errors import InputError
 from gui.dialogs.reading import ReadingDialog
-from gui.forms.fields import TextField
 from gui.widgets.basics import Label, button, column, heading, restyle
+from gui.widgets.fields import TextField
 from gui.worker import Worker, unexpected
 
 

@@ -24,6 +24,10 @@ class Convergence(Scene):
         self._lack = (
             "the target's mean is unknown" if "mean" in law.undetermined else "the target has no mean"
         )
+        self._judged = axis.pilot is None
+        if axis.pilot is not None:
+            self._mean, self._variance, self._lack = None, None, "there is no theory"
+            self._span = np.quantile(axis.pilot, [0.05, 0.95])
         self.choices: list[tuple[str, int | None]] = [] if law.labels else [(mean_name, None)]
         """What can be followed: the mean, or the share of one bar."""
         if axis.discrete and (axis.bar_width == 1 or law.labels):
@@ -36,7 +40,7 @@ class Convergence(Scene):
     def choose(self, index: int) -> None:
         self.chosen, (name, self._bar) = index, self.choices[index]
         self._truth, variance = self._mean, self._variance
-        if self._bar is not None:
+        if self._bar is not None and self._judged:
             self._truth = float(self._shares[self._bar])
             variance = max(self._truth * (1 - self._truth), 0)
         self._sd = None if variance is None else math.sqrt(variance)

@@ -4,7 +4,6 @@ import numpy as np
 
 from engine.analysis.tally import COST_BINS
 from engine.methods.base import Sampler
-from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
 from gui.drawing.canvas import Canvas
 from gui.drawing.scale import Scale, from_zero
@@ -19,7 +18,7 @@ class CostHistogram(Scene):
         self._expected = None if concealed else sampler.expected_cost
         top = int(np.clip(5 * (self._expected or 6), 8, COST_BINS - 2))
         self._costs = np.arange(top + 1)
-        self._law = sampler.proposals_per_draw(self._costs) if isinstance(sampler, AcceptReject) else None
+        self._law = sampler.covering.proposals_per_draw(self._costs) if sampler.covering else None
         self.x = Scale(f"{sampler.cost_unit} a draw", (-0.6, top + 0.6), names=brief)
         self.y = from_zero("share of draws", 1.05 if self._law is None else min(1.05, 1.35 * self._law.max()))
         self.legend = (

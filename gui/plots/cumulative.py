@@ -12,13 +12,15 @@ from gui.drawing.scene import Frame, Key, Scene
 class Ecdf(Scene):
     description = "The share of draws at or below each x, against the target's CDF."
     y = probability_scale("P(X ≤ x)")
-    legend = (Key("line", "sample", "sample"), Key("dashes", "theory", "target"))
+    legend: tuple[Key, ...] = (Key("line", "sample", "sample"), Key("dashes", "theory", "target"))
 
     def __init__(self, axis: Axis) -> None:
         self._axis, self.x, self._theory = axis, value_scale(axis), axis.cdf(axis.law)
+        self.legend = self.legend if axis.theory else self.legend[:1]
 
     def paint_front(self, canvas: Canvas) -> None:
-        canvas.curve(self._theory.x, self._theory.y, "theory", 0.13, dashed=True)
+        if self._axis.theory:
+            canvas.curve(self._theory.x, self._theory.y, "theory", 0.13, dashed=True)
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         if frame.snapshot.n:

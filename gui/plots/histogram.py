@@ -39,9 +39,9 @@ class Histogram(Scene):
         self._axis, self._branches = axis, branches
         self._laws = [
             (axis.outline(other), colour, name)
-            for other, colour, name in ((law, "theory", "target"), *rivals)
+            for other, colour, name in ([(law, "theory", "target"), *rivals] if axis.theory else [])
         ]
-        tallest = max(axis.shares(other).max() for other in (law, *(rival[0] for rival in rivals)))
+        tallest = max([axis.likely_shares.max(), *(axis.shares(rival[0]).max() for rival in rivals)]) or 1
         if mistaken:
             self._laws.append((mistaken, "rejected", "law of the diagnosis"))
             tallest = np.clip(mistaken.y.max() / axis.heights(np.array(1.0)), tallest, 4 * tallest)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.methods.inverse.rearranged import Alias, AliasChecked
+from engine.methods.inverse.alias import Alias, AliasChecked
 from engine.methods.inverse.search import CellChosen
 from engine.methods.steps import UniformDrawn
 from engine.numerals import brief
@@ -20,7 +20,7 @@ class AliasStage(Stage):
 
     def __init__(self, sampler: Alias) -> None:
         super().__init__(sampler)
-        self._sampler, self._count = sampler, len(sampler.keys)
+        self._sampler, self._count = sampler, len(sampler.own)
         self.x = Scale("n·U: its whole part picks the column", (0, self._count), names=brief)
 
     def paint_back(self, canvas: Canvas) -> None:
@@ -31,7 +31,7 @@ class AliasStage(Stage):
         canvas.bars(left, right, cuts, 1, "theory", 0.2)
         for j, cut in zip(columns, cuts, strict=True):
             for keys, low, high, ink in (
-                (self._sampler.keys, 0, cut, "paper"),
+                (self._sampler.own, 0, cut, "paper"),
                 (self._sampler.aliases, cut, 1, "text"),
             ):
                 if (high - low) * canvas.per_y > canvas.em and canvas.per_x > canvas.em:
@@ -57,10 +57,14 @@ class AliasStage(Stage):
             )
         if isinstance(checked, AliasChecked):
             cut = self._sampler.cuts[int(column)]
-            low, high = (0, cut) if checked.kept else (cut, 1)
+            low, high = (0, cut) if checked.line == "keep" else (cut, 1)
             canvas.bars(column + 0.04, column + 0.96, low, high, "sample", 0.45 * frame.progress(checked))
         canvas.ball(x, y, "sample" if frame.returned else "uniform")
         words = (
-            frame.returned.live[:30] if frame.returned else f"V = {brief(height)}" if chosen else drawn.live
+            self.live(frame.returned)
+            if frame.returned
+            else f"V = {brief(height)}"
+            if chosen
+            else self.live(drawn)
         )
         canvas.text(x, y, words, "sample" if frame.returned else "uniform", ABOVE, gap=0.9, tag=True)

@@ -2,14 +2,15 @@
 
 from engine.methods.base import Sampler
 from engine.methods.composition import Composition
-from engine.methods.continuous.samplers import ChangeOfVariables
-from engine.methods.factories.sampler import FactorySampler
+from engine.methods.continuous.change_of_variables import ChangeOfVariables
+from engine.methods.factories.factory import Factory
 from engine.methods.formula_method import FormulaSampler
+from engine.methods.inverse.alias import Alias
 from engine.methods.inverse.arrivals import Arrivals
-from engine.methods.inverse.rearranged import Alias, LargestFirst
+from engine.methods.inverse.guide import Guide
+from engine.methods.inverse.largest_first import LargestFirst
 from engine.methods.inverse.search import Search
 from engine.methods.inverse.trials import Trials
-from engine.methods.inverse.walks import Guide
 from engine.methods.rejection.sampler import AcceptReject
 from gui.stages.alias import AliasStage
 from gui.stages.composition import CompositionStage
@@ -32,7 +33,7 @@ _STAGES: dict[type, type[Stage]] = {
     ChangeOfVariables: MappingStage,
     AcceptReject: RejectionStage,
     Composition: CompositionStage,
-    FactorySampler: FactoryStage,
+    Factory: FactoryStage,
 }
 
 

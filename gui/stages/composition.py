@@ -9,8 +9,8 @@ from PySide6.QtGui import QPainterPath
 from engine.analysis.axis import axis_for
 from engine.distributions.base import Distribution
 from engine.language.writing import target_text
-from engine.methods.composition import BranchDrew, BranchPicked, BranchUniform, Composition
-from engine.methods.steps import UniformDrawn
+from engine.methods.composition import BranchDrew, BranchPicked, Composition
+from engine.methods.steps import InnerUniform, UniformDrawn
 from engine.numerals import brief
 from gui import theme
 from gui.drawing.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
@@ -160,15 +160,21 @@ class CompositionStage(Stage):
             unit.lines(drawn.u, y, drawn.u, y - np.ptp(_BAR), "uniform", 0.18)
             unit.ball(drawn.u, y, "uniform")
             unit.text(
-                drawn.u, 0.965, drawn.live, "uniform", RIGHT if drawn.u < 0.7 else LEFT, gap=0.9, tag=True
+                drawn.u,
+                0.965,
+                self.live(drawn),
+                "uniform",
+                RIGHT if drawn.u < 0.7 else LEFT,
+                gap=0.9,
+                tag=True,
             )
         if branch is not None:
             self._paint_draw(canvas, frame, self._inner(unit, branch), self._plots[branch])
 
     def _paint_draw(self, canvas: Canvas, frame: Frame, inner: Canvas, plot: _BranchPlot) -> None:
-        own, drew = frame.latest(BranchUniform), frame.latest(BranchDrew)
+        own, drew = frame.latest(InnerUniform), frame.latest(BranchDrew)
         if own and not drew:
-            inner.text(fmean(inner.x), plot.top / 2, own.live, "uniform", tag=True)
+            inner.text(fmean(inner.x), plot.top / 2, self.live(own), "uniform", tag=True)
         if not drew:
             return
         labels = plot.axis.law.labels

@@ -91,7 +91,7 @@ class TrialsStage(Stage):
                 )
         if last := frame.latest(Trial):
             tally = f"{counted(last.successes, 'success', 'successes')} in {counted(last.trials, 'trial')}"
-            words, colour = (frame.returned.live, "sample") if frame.returned else (tally, "text")
+            words, colour = (self.live(frame.returned), "sample") if frame.returned else (tally, "text")
             canvas.text(canvas.x[1], 0, words, colour, (1, 1), gap=0.4, tag=True)
 
 
@@ -144,7 +144,7 @@ class ArrivalsStage(Stage):
             canvas.text(
                 1,
                 top,
-                frame.returned.live,
+                self.live(frame.returned),
                 "sample",
                 ABOVE if top < 0.8 * canvas.y[1] else LEFT,
                 gap=0.9,

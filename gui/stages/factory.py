@@ -4,8 +4,7 @@ import math
 
 from PySide6.QtCore import QRectF
 
-from engine.methods.factories.factory import Auxiliary, Flipped, Moved
-from engine.methods.factories.sampler import FactorySampler
+from engine.methods.factories.factory import Auxiliary, Factory, Flipped, Moved
 from engine.methods.steps import Omitted, Step
 from gui.drawing.canvas import BELOW, LEFT, Canvas
 from gui.drawing.scale import Scale
@@ -18,9 +17,9 @@ _ROW_HEIGHT, _PITCH, _RADIUS, _RESULT_WIDTH = 4.2, 2.8, 1.1, 5.5
 
 
 class FactoryStage(Stage):
-    def __init__(self, sampler: FactorySampler) -> None:
+    def __init__(self, sampler: Factory) -> None:
         super().__init__(sampler)
-        self.x, self._factory = Scale(), sampler.factory
+        self.x, self._factory = Scale(), sampler
         self._two_coins = len(sampler.target.chances) > 1
         self._layout: DiagramLayout | None = None
         own = any(node.kind == "uniform" for node in self._factory.diagram.nodes.values())
@@ -55,18 +54,19 @@ class FactoryStage(Stage):
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         area, layout, picture = self._areas(canvas)
         moves = frame.all(Moved)
-        done = [move for move in moves if frame.progress(move, 0.4, 0.9) == 1]
+        done = [self._factory.move(move) for move in moves if frame.progress(move, 0.4, 0.9) == 1]
         for arrow in {move.arrow for move in done}:
             layout.paint_arrow(area, arrow, lit=True)
         if moves:
             travelled = frame.progress(moves[-1], 0.4, 0.9)
-            here = str(int(frame.returned.x)) if frame.returned else moves[-1].arrow[travelled == 1]
+            arrow = self._factory.move(moves[-1]).arrow
+            here = str(int(frame.returned.x)) if frame.returned else arrow[travelled == 1]
             layout.paint_node(area, here, lit=True)
             if 0 < travelled < 1:
-                layout.paint_traveller(area, moves[-1].arrow, travelled)
+                layout.paint_traveller(area, arrow, travelled)
         if self._factory.picture:
             PICTURES[self._factory.picture](
-                picture, self._factory, [move.state for move in done if move.state]
+                picture, self._factory, [move.pictured for move in done if move.pictured]
             )
         self._paint_row(canvas.in_ems(), frame)
 
@@ -78,7 +78,7 @@ class FactoryStage(Stage):
             tokens += [None] * min(self._factory.most_flips - len(tokens), 12)
         room, y = max(2, int((ems.x[1] - _RESULT_WIDTH) / _PITCH)), ems.y[1] - 1.7
         if len(tokens) > room:
-            tokens = [Omitted(0, "", "", 0), *tokens[1 - room :]]
+            tokens = [Omitted("", None), *tokens[1 - room :]]
         for slot, token in enumerate(tokens):
             x, progress = (slot + 0.7) * _PITCH, frame.progress(token, 0, 0.45) if token else 1
             if isinstance(token, Flipped):
@@ -96,7 +96,7 @@ class FactoryStage(Stage):
             ems.text(
                 ems.x[1],
                 ems.y[1] - _ROW_HEIGHT / 2,
-                frame.returned.live,
+                self.live(frame.returned),
                 "sample",
                 LEFT,
                 size=1.2,

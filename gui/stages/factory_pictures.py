@@ -5,8 +5,8 @@ from statistics import fmean
 
 import numpy as np
 
+from engine.methods.factories.bernstein import BernsteinPolynomial
 from engine.methods.factories.factory import Factory, Picture
-from engine.methods.factories.finite import Bernstein
 from engine.numerals import brief
 from gui.drawing.canvas import ABOVE, BELOW, LEFT, Canvas
 from gui.stages.stage import bar_sides
@@ -49,7 +49,7 @@ def _walk(area: Canvas, _: Factory, states: States) -> None:
 
 
 def _coefficients(area: Canvas, factory: Factory, states: States) -> None:
-    assert isinstance(factory, Bernstein)
+    assert isinstance(factory, BernsteinPolynomial)
     a = factory.coefficients
     plot = _plot(
         area, "Bernstein coefficients aⱼ", f"j heads, from 0 to {len(a) - 1}", (-0.5, len(a) - 0.5), 1

@@ -1,10 +1,10 @@
 """Methods that put U into a formula: U travels to a slice or a curve, and the sum is written out."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from engine.methods.continuous.samplers import NegativeLog
 from engine.methods.formula_method import Evaluated, FormulaSampler
-from engine.methods.inverse.direct import Indicator, Logarithm
 from engine.methods.steps import Step
 from gui.drawing.canvas import Canvas
 from gui.drawing.scale import probability_scale
@@ -21,16 +21,15 @@ class FormulaStage(Stage):
 
     def __init__(self, sampler: FormulaSampler) -> None:
         super().__init__(sampler)
-        self.latex = sampler.formula_latex
-        self.falling = isinstance(sampler, Indicator | Logarithm | NegativeLog)
-        """Small uniforms give large values."""
+        self.latex, self.falling = sampler.formula_latex, sampler.falling
+        self._worked = lru_cache(maxsize=256)(lambda step: sampler.working(step.u, step.x)[1])
         self.corner = (1.0, 0.0) if self.falling else (0.0, 0.0)
         typeset(self.latex)
 
     def rehearse(self, steps: tuple[Step, ...]) -> None:
         for step in steps:
             if isinstance(step, Evaluated):
-                typeset(step.latex)
+                typeset(self._worked(step))
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         worked = frame.latest(Evaluated)
@@ -42,7 +41,9 @@ class FormulaStage(Stage):
         )
         self.paint_uniform(canvas, frame, reached, ball=not frame.returned)
         self.paint_drop(canvas, frame, reached, worked.u if worked else 0)
-        canvas.formula(x, y, worked.latex if worked and not frame.hurried else self.latex, self.corner)
+        canvas.formula(
+            x, y, self._worked(worked) if worked and not frame.hurried else self.latex, self.corner
+        )
 
 
 class DirectStage(FormulaStage, SliceStage):

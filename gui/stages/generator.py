@@ -16,7 +16,7 @@ class GeneratorStage(Scene):
     description = "The generator's state on a ring from 0 to 1, and the arithmetic of one step."
 
     def __init__(self, run: GeneratorRun) -> None:
-        self._lcg, self._name = run.lcg, run.generator.description
+        self._lcg, self._name, self._tell = run.lcg, run.generator.description, run.tell
         self._start = run.seed / run.lcg.m if run.lcg else None
         self._states = run.lcg.m if run.lcg and run.lcg.m <= _MOST_STATES else 0
         self.legend = (
@@ -77,7 +77,7 @@ class GeneratorStage(Scene):
         lcg, multiplied, reduced = self._lcg, frame.latest(Multiplied), frame.latest(Reduced)
         rows = [(self._name, "muted")]
         if lcg and multiplied:
-            rows.append((multiplied.says.rstrip("."), "text"))
+            rows.append((self._tell(multiplied).says.rstrip("."), "text"))
         if lcg and multiplied and reduced:
             rows.append((f"{multiplied.product} mod {lcg.m} = {reduced.after}", "text"))
         if frame.returned:

@@ -4,8 +4,7 @@ import numpy as np
 
 from engine.analysis.axis import axis_for
 from engine.distributions.discrete.law import Discrete
-from engine.methods.continuous.samplers import ChangeOfVariables, Mapped
-from engine.methods.formula_method import Evaluated
+from engine.methods.continuous.change_of_variables import ChangeOfVariables, Inverted, Mapped
 from engine.numerals import brief
 from gui.drawing.canvas import RIGHT, Canvas
 from gui.drawing.scale import Scale, padded
@@ -25,7 +24,7 @@ class MappingStage(Stage):
 
     def __init__(self, sampler: ChangeOfVariables) -> None:
         super().__init__(sampler)
-        source = sampler.origin.source
+        source, self._slope = sampler.origin.source, sampler.origin.formula.slope
         self._source = axis_for(source)
         self.y = Scale(
             "x",
@@ -68,10 +67,12 @@ class MappingStage(Stage):
             canvas.area(self._after.x, floor, up, "theory", 0.2)
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
-        drew, mapped, left = frame.latest(Evaluated), frame.latest(Mapped), canvas.x[0]
+        drew, mapped, left = frame.latest(Inverted), frame.latest(Mapped), canvas.x[0]
         if not drew:
             if frame.steps:
-                canvas.text(left, canvas.y[1], frame.steps[0].live, "uniform", (0, 0), gap=0.4, tag=True)
+                canvas.text(
+                    left, canvas.y[1], self.live(frame.steps[0]), "uniform", (0, 0), gap=0.4, tag=True
+                )
             return
         x = float(np.clip(self._source.position(drew.x), *canvas.y))
         x, reached = between(canvas.y[1], x, frame.progress(drew)), left
@@ -79,7 +80,9 @@ class MappingStage(Stage):
             reached = between(left, self.place(canvas, mapped.y), frame.progress(mapped))
             self._paint_interval(canvas, x, mapped, frame.progress(mapped))
         canvas.lines(left, x, reached, x, "uniform", 0.18)
-        canvas.text(left, x + 1.5 * canvas.em / canvas.per_y, drew.live, "uniform", RIGHT, gap=0.4, tag=True)
+        canvas.text(
+            left, x + 1.5 * canvas.em / canvas.per_y, self.live(drew), "uniform", RIGHT, gap=0.4, tag=True
+        )
         if not frame.returned:
             canvas.ball(reached, x, "uniform")
         self.paint_drop(canvas, frame, reached, x)
@@ -93,6 +96,6 @@ class MappingStage(Stage):
         canvas.polygon([left, *ys, left], [xs[0], *xs, xs[-1]], "sample", 0.22 * progress)
         canvas.polygon([ys[0], *ys, ys[-1]], [floor, *xs, floor], "sample", 0.22 * progress)
         canvas.unclip()
-        if progress == 1 and 0 < abs(mapped.slope) < np.inf:
-            words = f"|dg⁻¹/dy| = {brief(1 / abs(mapped.slope), 3)}"
+        if progress == 1 and 0 < (slope := abs(float(self._slope(mapped.x)))) < np.inf:
+            words = f"|dg⁻¹/dy| = {brief(1 / slope, 3)}"
             canvas.text(self.place(canvas, mapped.y), x, words, "text", RIGHT, gap=1.5, size=0.92, tag=True)

@@ -10,7 +10,8 @@ from engine.arrays import Floats
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.table import Table
 from engine.methods.base import Sampler
-from engine.methods.rejection.sampler import AcceptReject, Judged, Proposed, Raised
+from engine.methods.envelopes import Judged, Proposed, Raised
+from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
 from gui.drawing.canvas import ABOVE, RIGHT, Canvas
 from gui.drawing.scale import from_zero
@@ -44,7 +45,7 @@ class RejectionStage(Stage):
             Key("dashes", "envelope", "envelope c·g"),
             Key("dot", "accepted", "accepted"),
             Key("cross", "rejected", "rejected"),
-            *([Key("band", "rejected", "not covered")] if sampler.resulting else []),
+            *([Key("band", "rejected", "not covered")] if sampler.rivals else []),
         )
 
     def _axis(self, sampler: Sampler) -> Axis:
@@ -131,7 +132,7 @@ class RejectionStage(Stage):
         colour = ("accepted" if judged.accepted else "rejected") if judged else "uniform"
         if colour != "rejected":
             canvas.ball(x, y, colour, this.progress(proposed))
-        words = ("accept" if judged.accepted else "reject") if judged else (raised or proposed).live[:30]
+        words = ("accept" if judged.accepted else "reject") if judged else self.live(raised or proposed)
         canvas.text(
             x, y, words + " (off the axis)" * off_axis, colour, RIGHT if y else ABOVE, gap=0.9, tag=True
         )

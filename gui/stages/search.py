@@ -5,10 +5,10 @@ import numpy as np
 from engine.analysis.axis import Axis, axis_for
 from engine.arrays import Floats
 from engine.methods.base import Sampler
-from engine.methods.inverse.rearranged import LargestFirst
-from engine.methods.inverse.search import CellChosen, Examined, Passed, Search
-from engine.methods.inverse.walks import Guide
-from engine.methods.steps import Step
+from engine.methods.inverse.guide import Guide
+from engine.methods.inverse.largest_first import LargestFirst
+from engine.methods.inverse.search import CellChosen, Examined, Search
+from engine.methods.steps import Omitted
 from engine.numerals import brief
 from gui.drawing.canvas import ABOVE, Canvas
 from gui.drawing.scale import probability_scale, with_margin
@@ -75,24 +75,23 @@ class SearchStage(SliceStage):
     def _bar(self, key: float) -> int:
         return int(np.clip(self.edges.searchsorted(key) - 1, 0, len(self.edges) - 2))
 
-    def _stop(self, canvas: Canvas, step: Step) -> float | None:
-        return (
-            canvas.within_x(step.key if isinstance(step, Examined) else step.last)
-            if isinstance(step, Examined | Passed)
-            else None
-        )
-
     def _found(self, canvas: Canvas, frame: Frame) -> float:
         assert frame.returned
         return self.place(canvas, frame.returned.x)
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
-        reached, count = canvas.x[0], 0
+        reached, count, key, skipped_from = canvas.x[0], 0, None, None
         for step in frame.steps:
-            if (stop := self._stop(canvas, step)) is not None:
-                count += step.count if isinstance(step, Passed) else 1
-                self._light(canvas, step, count, frame.progress(step))
-                reached = between(reached, stop, frame.progress(step))
+            if isinstance(step, Omitted):
+                skipped_from = key
+            elif isinstance(step, Examined):
+                count += 1 if skipped_from is None else abs(step.key - skipped_from)
+                key, progress = step.key, frame.progress(step)
+                if skipped_from is not None:
+                    ends = self._bar(skipped_from), self._bar(between(skipped_from, step.key, progress))
+                    self._light(canvas, slice(min(ends), max(ends) + 1), progress)
+                self._examine(canvas, step.key, count, progress)
+                reached, skipped_from = between(reached, canvas.within_x(step.key), progress), None
         if frame.returned:
             reached = between(
                 reached, self._found(canvas, frame), frame.progress(frame.returned, 0, _ARRIVES)
@@ -102,29 +101,25 @@ class SearchStage(SliceStage):
             canvas, frame, reached, getattr(frame.steps[0], "u", 0) if frame.steps else 0, _ARRIVES
         )
 
-    def _light(self, canvas: Canvas, step: Step, count: int, progress: float) -> None:
-        left, right = self.sides
-        if isinstance(step, Passed):
-            ends = self._bar(step.first), self._bar(between(step.first, step.last, progress))
-            lit = slice(min(ends), max(ends) + 1)
-        elif isinstance(step, Examined) and self.edges[0] < step.key < self.edges[-1]:
-            lit = slice(bar := self._bar(step.key), bar + 1)
-            room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
-            if room < canvas.em:  # too thin to be seen by its colour alone
-                canvas.bars(left[bar], right[bar], 0, 1, "uniform", 0.22 * progress)
-            elif progress > 0.5:
-                canvas.text(
-                    (left[bar] + right[bar]) / 2,
-                    self.totals[bar + 1],
-                    _ordinal(count) if room > 2.6 * canvas.em else f"{count}",
-                    "uniform",
-                    ABOVE,
-                    size=0.92,
-                    bold=True,
-                    room=room,
-                )
-        else:
+    def _examine(self, canvas: Canvas, key: int, count: int, progress: float) -> None:
+        if not self.edges[0] < key < self.edges[-1]:
             return
+        (left, right), bar = self.sides, self._bar(key)
+        room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
+        if room < canvas.em:  # too thin to be seen by its colour alone
+            canvas.bars(left[bar], right[bar], 0, 1, "uniform", 0.22 * progress)
+        elif progress > 0.5:
+            words, middle = (
+                _ordinal(count) if room > 2.6 * canvas.em else f"{count}",
+                (left[bar] + right[bar]) / 2,
+            )
+            canvas.text(
+                middle, self.totals[bar + 1], words, "uniform", ABOVE, size=0.92, bold=True, room=room
+            )
+        self._light(canvas, slice(bar, bar + 1), progress)
+
+    def _light(self, canvas: Canvas, lit: slice, progress: float) -> None:
+        left, right = self.sides
         floor = 0.25 * canvas.em / canvas.per_y  # so that a bar of no height shows its turn too
         for colour, opacity in (("paper", 1), ("uniform", 0.25)):
             canvas.bars(left[lit], right[lit], 0, self.totals[:-1][lit], colour, opacity * progress)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from engine.analysis.axis import Axis, axis_for
+from engine.analysis.axis import Axis
 from engine.methods.base import Sampler
 from engine.methods.steps import Step, UniformDrawn
 from engine.numerals import brief
+from engine.run import method_axis
 from gui.drawing.canvas import ABOVE, RIGHT, Canvas
 from gui.drawing.scale import value_scale
 from gui.drawing.scene import LEAVES_STAGE, Frame, Key, Scene, between
@@ -26,12 +27,15 @@ class Stage(Scene):
     """A lesson is asking for a prediction, which no label should give away."""
 
     def __init__(self, sampler: Sampler) -> None:
-        self.axis = self._axis(sampler)
+        self.axis, self._tell = self._axis(sampler), sampler.tell
         self.x = value_scale(self.axis)
         self.description = f"One draw by {sampler.title.lower()}, step by step."
 
     def _axis(self, sampler: Sampler) -> Axis:
-        return axis_for(sampler.target)
+        return method_axis(sampler)
+
+    def live(self, step: Step) -> str:
+        return self._tell(step).live[:30]
 
     def rehearse(self, steps: tuple[Step, ...]) -> None:
         """A chance, on the engine's thread, to prepare what these steps will need."""
@@ -68,7 +72,9 @@ class Stage(Scene):
             canvas.ball(x, y, "sample")
         if y <= floor:
             beyond = " →" if x >= canvas.x[1] else ""
-            canvas.text(x, floor, returned.live[:30] + beyond, "sample", ABOVE, gap=self.result_gap, tag=True)
+            canvas.text(
+                x, floor, self.live(returned) + beyond, "sample", ABOVE, gap=self.result_gap, tag=True
+            )
 
 
 def bar_sides(centres: np.ndarray, width: float, filled: float = 0.8) -> tuple[np.ndarray, np.ndarray]:

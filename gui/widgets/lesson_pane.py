@@ -8,8 +8,8 @@ from engine.formulas.constants import parse_number
 from engine.lessons.lesson import WorkedLesson
 from engine.numerals import brief
 from gui import theme
-from gui.forms.fields import NumberField
 from gui.widgets.basics import STRETCH, Label, button, column, restyle, row
+from gui.widgets.fields import NumberField
 from gui.widgets.prose import Prose
 
 _PAGES = ("Predict", "Run", "See", "Why")

@@ -1,12 +1,13 @@
 """The algorithm, with its present line marked and its live values beside it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from engine.methods.steps import Step
+from engine.methods.steps import Step, Words
 from gui import theme
 
 _ROW, _EXTRA_ROW, _NUMBERS, _LIVE_ROOM = 1.75, 1.15, 1.7, 1.5
@@ -22,18 +23,24 @@ class Pseudocode(QWidget):
         self._rows: list[QRectF] = []
         self._longest: dict[int, str] = {}
 
-    def show_lines(self, lines: Sequence[str], typical: Sequence[Step]) -> None:
-        self._longest = {step.line: step.live for step in sorted(typical, key=lambda step: len(step.live))}
-        self.lines = [line.replace("  ", "    ") for line in lines]
-        self.setAccessibleDescription("; ".join(lines))
+    def show_lines(
+        self, lines: Mapping[str, str], tell: Callable[[Step], Words], typical: Sequence[Step]
+    ) -> None:
+        self._numbers = {name: number for number, name in enumerate(lines)}
+        self._live_of = lru_cache(maxsize=256)(lambda step: " ".join(tell(step).live.split()))
+        values = sorted(
+            ((self._numbers[step.line], self._live_of(step)) for step in typical), key=lambda v: len(v[1])
+        )
+        self._longest, self.lines = dict(values), [line.replace("  ", "    ") for line in lines.values()]
+        self.setAccessibleDescription("; ".join(lines.values()))
         self._lay_out()
 
     def show_steps(self, steps: Sequence[Step]) -> None:
-        live: dict[int, str] = {}
+        latest: dict[int, Step] = {}
         for step in steps:  # going round a loop again wipes the values below
-            live = {line: text for line, text in live.items() if line < step.line}
-            live[step.line] = " ".join(step.live.split())
-        state = steps[-1].line if steps else None, live
+            number = self._numbers[step.line]
+            latest = {line: shown for line, shown in latest.items() if line < number} | {number: step}
+        state = max(latest, default=None), {line: self._live_of(step) for line, step in latest.items()}
         if state != (self.current, self.live):
             self.current, self.live = state
             if not self.live.keys() <= self._longest.keys():

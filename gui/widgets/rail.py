@@ -6,7 +6,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from gui import theme
-from gui.panels.catalogue import FIRST_TOOL, TITLES
+from gui.titles import FIRST_TOOL, TITLES
 from gui.widgets.basics import column, framed
 from resources import FOLDER
 

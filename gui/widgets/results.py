@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QWidget
 from engine.analysis.fit import FAILING_LEVEL
 from engine.analysis.report import UNDETERMINED_WORDS, fit_details
 from engine.analysis.tally import Snapshot
-from engine.methods.base import Sampler
-from engine.methods.rejection.sampler import AcceptReject
+from engine.distributions.base import Distribution
 from engine.numerals import brief
 from gui import theme
 from gui.widgets.basics import Label, column, restyle
 
+Row = tuple[str, str, str]
 _ROW = 1.6
 _COLUMNS = ((0, 0.43, "text"), (0.4, 0.71, "text"), (0.73, 1, "theory"))
 
@@ -25,9 +25,9 @@ class Figures(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.rows: Sequence[tuple[str, str, str]] = ()
+        self.rows: Sequence[Row] = ()
 
-    def show_rows(self, rows: Sequence[tuple[str, str, str]]) -> None:
+    def show_rows(self, rows: Sequence[Row]) -> None:
         self.setFixedHeight(theme.em(_ROW) * len(rows))
         if rows != self.rows:
             self.rows = rows
@@ -50,7 +50,7 @@ class Figures(QWidget):
                     )
 
 
-def _figures(seen: float | None, theory: float | None, absent: str) -> tuple[str, str]:
+def figures(seen: float | None, theory: float | None, absent: str) -> tuple[str, str]:
     """With digits enough to show a mean's wobble even when it is far from 0."""
     digits = 4 if theory is None or abs(theory) < 100 else 6
     return "–" if seen is None else brief(seen, digits), absent if theory is None else brief(theory, digits)
@@ -63,19 +63,17 @@ class Results(QWidget):
         self.verdict, self.details = Label(wrap=True), Label(kind="note", wrap=True)
         self.setLayout(column(self.figures, self.verdict, self.details, gap=4))
 
-    def show_snapshot(self, sampler: Sampler, snapshot: Snapshot, *, concealed: bool) -> None:
-        law, cost, expected = sampler.target, snapshot.mean_cost, sampler.expected_cost
+    def show_snapshot(
+        self, law: Distribution | None, snapshot: Snapshot, costs: Sequence[Row], *, concealed: bool
+    ) -> None:
+        undetermined = law.undetermined if law else []
         rows = [
-            (name, *_figures(seen, theory, "unknown" if name in law.undetermined else "none"))
+            (name, *figures(seen, theory, "unknown" if name in undetermined else "none" if law else "–"))
             for name, seen, theory in (
-                ("mean", snapshot.mean, law.mean),
-                ("variance", snapshot.variance, law.variance),
+                ("mean", snapshot.mean, law.mean if law else None),
+                ("variance", snapshot.variance, law.variance if law else None),
             )
-        ] * (not law.labels)
-        rows.append((sampler.cost_unit, *_figures(cost, expected, "no formula")))
-        if isinstance(sampler, AcceptReject):
-            name = "accepted" if sampler.resulting else "accepted, 1/c"
-            rows.append((name, *_figures(cost and 1 / cost, 1 / sampler.expected_cost, "")))
+        ] * (not (law and law.labels)) + [*costs]
         rows = [(name, seen, "?" if concealed else theory) for name, seen, theory in rows]
         self.figures.show_rows([(f"n = {snapshot.n:,}", "sample", "theory"), *rows])
         p = snapshot.fit.p_value
@@ -86,8 +84,8 @@ class Results(QWidget):
             "undecided" if p is None or FAILING_LEVEL <= p < 0.02 else "bad" if p < FAILING_LEVEL else "good",
         )
         unknown = (
-            [f"The {' and the '.join(law.undetermined)} {UNDETERMINED_WORDS}."]
-            if law.undetermined and not concealed
+            [f"The {' and the '.join(undetermined)} {UNDETERMINED_WORDS}."]
+            if undetermined and not concealed
             else []
         )
         self.details.say("\n".join(fit_details(snapshot) + unknown))

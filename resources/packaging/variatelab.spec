@@ -38,6 +38,7 @@ analysis = Analysis(
         ),
         *(file for package in ("ziamath", "ziafont", "latex2mathml") for file in collect_data_files(package)),
     ],
+    module_collection_mode={"engine.methods": "pyz+py"},  # a loop is exported from its own source
     hiddenimports=["engine.derivation.symbolic", "ziamath.fonts", "ziafont.fonts"],
     excludes=[
         *(f"scipy.{name}" for name in UNUSED_SCIPY.split()),

@@ -103,9 +103,13 @@ class Lab:
 
 
 @pytest.fixture
-def new_lab(qtbot, tmp_path, monkeypatch):
+def new_lab(qtbot, tmp_path, monkeypatch, request):
     """Fails the test if a thread or a window outlives it."""
     monkeypatch.setenv("VARIATELAB_SETTINGS", str(tmp_path / "settings.json"))
+    if not request.node.get_closest_marker(
+        "derives"
+    ):  # each typed law would start a SymPy that nobody awaits
+        monkeypatch.setattr("engine.derivation._answers", lambda *_: [])
     start_qt(theme.Theme())
     made = []
     yield lambda settings=None: made.append(Lab(qtbot, settings)) or made[-1]

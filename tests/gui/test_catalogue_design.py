@@ -1,17 +1,25 @@
-"""A new distribution or factory is one definition and one catalogue line, with no edit in gui/."""
+"""A new distribution or method is one definition and one catalogue line, with no edit in gui/."""
+
+import json
 
 import numpy as np
 import pytest
 
 from engine import Experiment
+from engine.cancellation import Cancelled
 from engine.distributions.catalogue import FAMILIES
 from engine.distributions.coins.laws import CoinTarget
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.family import POSITIVE, PROBABILITY, Family, Parameter
+from engine.files.code import program
+from engine.methods.base import Sampler
 from engine.methods.catalogue import METHODS
-from engine.methods.factories.factory import Diagram, Factory, Flipped, Node
-from engine.methods.factories.sampler import FactorySampler
+from engine.methods.factories.factory import Diagram, Factory, Flipped, Move, Node, outputs
+from engine.methods.routine import Routine
+from engine.methods.steps import UniformDrawn
+from engine.run import Run
 from main import main
+from tests.exported import run_python, run_r
 
 
 class Ramp(Continuous):
@@ -38,28 +46,55 @@ class Opposite(CoinTarget):
         return 1 - p
 
 
+def turn_over(flip):
+    heads = flip()
+    yield Flipped("flip", (), heads)
+    return 1 - heads
+
+
 class TurnOver(Factory):
-    pseudocode = ("flip", "return 1 if tails, else 0")
+    title, targets, law, expected_cost = "Turn it over", "opposite", Opposite, 1
+    pseudocode = {"flip": "flip", "return": "return 1 if tails, else 0"}
     diagram = Diagram(
-        {
-            "flip": Node("flip", "flip", 0, 0.5),
-            "1": Node("1", "output", 1, 0),
-            "0": Node("0", "output", 1, 1),
-        },
-        {("flip", "1"): "T", ("flip", "0"): "H"},
+        {"flip": Node("flip", "flip", 0, 0.5), **outputs(1)}, {("flip", "1"): "T", ("flip", "0"): "H"}
     )
 
-    def narrate(self, coins):
-        heads = coins.flip(0)
-        yield Flipped(0, "One flip.", "", ("flip", str(1 - heads)), heads)
-        return 1 - heads
+    def __init__(self, target):
+        super().__init__(target)
+        self.routine = self.with_coins(turn_over)
+
+    def move(self, step):
+        return Move("One flip.", "", ("flip", str(1 - step.heads)))
 
 
-class TurnOverSampler(FactorySampler):
-    title, targets, law, expected_cost = "Turn it over", "opposite", Opposite, 1
+def in_pairs(uniform, memory, a):
+    if memory.spare > 0:
+        u = memory.spare
+        memory.spare = 0
+    else:
+        u = uniform()
+        memory.spare = 1 - u
+        yield UniformDrawn("draw", u)
+    return u ** (1 / a)
 
-    def _factory(self):
-        return TurnOver()
+
+class Antithetic(Sampler):
+    """It keeps state: every second draw uses 1 − U of the draw before."""
+
+    name, panel, title, targets, expected_uniforms = "antithetic", "continuous", "Antithetic", "ramp", 0.5
+    pseudocode = {"draw": "take the spare, or draw U", "return": "return U^(1/a)"}
+
+    def __init__(self, target):
+        super().__init__(target)
+        self.routine = Routine(in_pairs, {"a": target.a}, memory={"spare": 0})
+
+    @classmethod
+    def suits(cls, target):
+        return isinstance(target, Ramp)
+
+
+class Unjudged(Antithetic):
+    name, title, theory = "unjudged", "Unjudged", None
 
 
 @pytest.fixture
@@ -70,9 +105,9 @@ def registered(monkeypatch):
     )
     monkeypatch.setitem(FAMILIES, "ramp", Family("ramp", "Ramp", "continuous", (a,), Ramp))
     monkeypatch.setitem(FAMILIES, "opposite", Family("opposite", "Opposite coin", "coin", (p,), Opposite))
-    METHODS.append(TurnOverSampler)
+    METHODS.extend((TurnOver, Antithetic, Unjudged))
     yield
-    METHODS.remove(TurnOverSampler)
+    del METHODS[-3:]
 
 
 def test_they_appear_in_the_parser_and_in_list(registered, capsys):
@@ -82,6 +117,7 @@ def test_they_appear_in_the_parser_and_in_list(registered, capsys):
     listed = capsys.readouterr().out
     assert "ramp(a)" in listed
     assert "opposite(p)" in listed
+    assert "antithetic" in listed
 
 
 @pytest.mark.parametrize(
@@ -93,3 +129,63 @@ def test_they_appear_in_the_window(registered, lab, name, title, mean):
     lab.press("add_many")
     panel.grab()
     assert list(map(float, lab.figures["mean"])) == pytest.approx([mean, mean], abs=0.015)
+
+
+def paired(n):
+    u = np.random.default_rng(1).random(n)
+    return np.column_stack((u, 1 - u)).ravel()[:n] ** (1 / 3)
+
+
+def test_a_method_with_state_gives_one_stream_however_it_is_drawn(registered, monkeypatch):
+    setup = Experiment("ramp(3)", "antithetic", seed=1).prepare()
+    run = Run(setup)
+    run.trace()
+    run.draw(2)
+
+    def interrupted(stream, count, bulk=setup.sampler.bulk):
+        bulk(stream, 3)
+        raise Cancelled
+
+    with monkeypatch.context() as patch, pytest.raises(Cancelled):  # noqa: PT012
+        patch.setattr(setup.sampler, "bulk", interrupted)
+        run.draw(10)
+    run.trace()
+    run.draw(7)
+    np.testing.assert_allclose(run.snapshot().recent["x"], paired(11))
+    np.testing.assert_allclose(setup.experiment.sample(70_001), paired(70_001))
+
+
+def test_a_method_with_state_is_exported(registered, tmp_path):
+    experiment = Experiment("ramp(3)", "antithetic", seed=1, n=5)
+    assert list(map(float, run_python(program(experiment.prepare(), "python")))) == pytest.approx(paired(5))
+    in_r = Experiment("ramp(3)", "antithetic", uniforms=(0.125, 0.875), n=3).prepare()
+    (printed,) = run_r([program(in_r, "r")], tmp_path)
+    assert list(map(float, printed)) == pytest.approx([0.5, 0.875 ** (1 / 3), 0.875 ** (1 / 3)])
+
+
+def test_a_method_with_state_appears_in_the_window_and_in_compare(registered, lab):
+    panel = lab.open("continuous", Experiment("ramp(3)", seed=1))
+    lab.choose(panel.method.choice, "Antithetic")
+    for _ in range(2):  # Reset forgets the spare
+        lab.press("reset")
+        lab.press("draw_one")
+        lab.finish_moving()
+        lab.press("add_hundred")
+        panel.grab()
+        np.testing.assert_allclose(panel.player.frame.snapshot.recent["x"], paired(101)[-50:])
+    compare = lab.open("compare", Experiment("ramp(3)", seed=1))
+    entrant = next(entrant for entrant in compare.prepared.entrants if entrant.method == "antithetic")
+    assert (entrant.uniforms_per_draw, entrant.loop_seconds_per_draw > 0) == (0.5, True)
+
+
+def test_a_run_may_have_no_theory(registered, lab, capsys):
+    main(["report", "ramp(3)", "--method", "unjudged", "--seed", "1", "--json"])
+    report = json.loads(capsys.readouterr().out)
+    assert (report["fit"]["p_value"], report["mean"]) == (None, pytest.approx(paired(1000).mean()))
+    panel = lab.open("continuous", Experiment("ramp(3)", "unjudged", seed=1))
+    lab.press("add_hundred")
+    for tab in ("ECDF", "Convergence", "Histogram"):
+        panel.choose_tab(tab)
+        panel.grab()
+        assert all(key.colour != "theory" for key in panel.plot_view.shown.keys(panel.player.frame))
+    assert "no theory" in panel.results.verdict.text()

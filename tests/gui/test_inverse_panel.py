@@ -72,7 +72,7 @@ def test_the_engine_runs_off_the_windows_thread(lab, monkeypatch):
 
         return spy
 
-    for owner, name in ((Experiment, "prepare_for"), (Search, "loop"), (Search, "from_uniforms")):
+    for owner, name in ((Experiment, "prepare_for"), (Search, "routine_for"), (Search, "from_uniforms")):
         monkeypatch.setattr(owner, name, spying_on(getattr(owner, name)))
     lab.open("inverse", "Poisson(4)")
     lab.press("step")
@@ -89,7 +89,7 @@ def test_step_and_back_walk_the_algorithm(lab):
     assert sentences[0] == "Draw a uniform: U = 0.5118."
     assert sentences[3] == "U = 0.512 is below F(3) = 0.85, so stop here."
     lab.finish_moving()
-    assert (panel.drawn, panel.pseudocode.current, panel.pseudocode.live[4]) == (1, 4, "X = 3")
+    assert (panel.drawn, panel.pseudocode.current, panel.pseudocode.live[3]) == (1, 3, "X = 3")
     for earlier in sentences[-2::-1]:
         lab.press("back")
         assert (panel.sentence.text(), panel.drawn) == (earlier, 0)

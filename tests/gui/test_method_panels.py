@@ -9,8 +9,8 @@ from engine.distributions.catalogue import FAMILIES
 from engine.lessons.library import built_in_examples
 from gui.dialogs.code import CodeDialog
 from gui.dialogs.reading import ReadingDialog
-from gui.forms.fields import FormulaField
 from gui.plots.refusal import RefusalPlot
+from gui.widgets.fields import FormulaField
 
 METHOD_PANELS = ("inverse", "continuous", "rejection", "composition", "factories")
 

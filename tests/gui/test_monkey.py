@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
 from engine.lessons.library import built_in_lessons
 from gui.drawing.view import SceneView
 from gui.forms.table_editor import TableEditor
-from gui.panels.catalogue import TITLES
 from gui.panels.method import MethodPanel
+from gui.titles import TITLES
 
 TEXTS = [
     "0",
@@ -99,6 +99,8 @@ def assert_nothing_stale(lab):
             assert [*in_form.batches(snapshot.n)][-1].x[-1] == snapshot.recent["x"][-1]
 
 
+@pytest.mark.soak
+@pytest.mark.derives
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_use_raises_nothing_and_shows_nothing_stale(lab, answer_with, seed):
     rng = random.Random(seed)

@@ -10,10 +10,10 @@ from engine.run import Run
 from gui import theme
 from gui.dialogs.crash import CrashDialog, report_errors_in
 from gui.dialogs.reading import ReadingDialog
-from gui.forms.numbers import number_text
-from gui.panels.catalogue import TITLES
 from gui.settings import Settings, settings_path
+from gui.titles import TITLES
 from gui.widgets.basics import SideColumn
+from gui.widgets.numbers import number_text
 from gui.window import MainWindow
 
 CONTROL = Qt.KeyboardModifier.ControlModifier

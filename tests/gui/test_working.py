@@ -1,8 +1,11 @@
+import pytest
+
 from engine import Experiment
 from gui.dialogs.reading import ReadingDialog
 from gui.widgets.prose import prepare_prose
 
 
+@pytest.mark.derives
 def test_a_student_tries_first_and_then_sees_the_working(lab):
     panel = lab.open("continuous", Experiment('pdf("ifelse(x < 1, x, 2 - x)", 0, 2)', seed=1))
     working = panel.working

@@ -7,7 +7,8 @@ import re
 
 from engine.experiment import Setup
 from engine.files.code.draft import Draft, Language
-from engine.files.code.loops import define_draw
+from engine.files.code.plots import histogram
+from engine.files.code.routines import define
 from engine.files.code.to_r import to_r
 from engine.files.code.uniforms import uniform_source
 from engine.language.writing import target_text
@@ -18,6 +19,8 @@ _NUMPY_NAMES = (
 )
 _IMPORTS = {
     r"@cache": "from functools import cache",
+    r"SimpleNamespace": "from types import SimpleNamespace",
+    r"\bplt\.": "import matplotlib.pyplot as plt",
     r"\bnp\.": "import numpy as np",
     r"\bstats\.": "from scipy import stats",
     r"\bspecial\.": "from scipy import special",
@@ -25,23 +28,33 @@ _IMPORTS = {
 }
 
 
-def program(setup: Setup, language: Language) -> str:
+_TO_ROUNDING = (
+    "The uniforms are the lab's own. The draws agree to rounding: last digits vary by machine and library."
+)
+
+
+def program(setup: Setup, language: Language, *, plot: bool = False) -> str:
     uniforms, advice = uniform_source(setup, language)
     draft = Draft(language, setup.generator)
-    draw = define_draw(draft, setup.sampler)
-    shown = f"labels[{draw}(){' + 1' * draft.is_r}]" if setup.target.labels else f"{draw}()"
-    if setup.target.labels:
-        draft.constant("labels", setup.target.labels)
-    draft.add(f"for i in range({setup.count()}):\n    print({shown})")
-    body = "\n\n".join(draft.blocks)
-    description = f"Draws from {target_text(setup.target)} by {setup.sampler.name}, written by Variate Lab."
-    head = "\n".join(
-        f"# {_one_line(line)}" for line in (*advice, setup.experiment.title, description) if line
+    draw = define(draft, setup.sampler.practical_routine(on_paper=draft.on_paper), "draw") + "()"
+    if setup.labels:
+        draw = draft.constant("labels", setup.labels) + f"[{draw}{' + 1' * draft.is_r}]"
+    shown = "x" if setup.labels else 'sprintf("%.17g", x)'
+    ending = draft.either(
+        f'n = {setup.count()}\nx = [{draw} for _ in range(n)]\nprint(*x, sep="\\n")',
+        f"n <- {setup.count()}\nx <- replicate(n, {draw})\nwriteLines({shown})",
     )
-    if draft.is_r:
-        return f"{head}\n\n{uniforms}\n\n{to_r(body)}\n"
+    ending += f"\n\n{histogram(draft, setup.sampler)}" if plot else ""
+    description = f"Draws from {target_text(setup.target)} by {setup.sampler.name}, written by Variate Lab."
+    caveat = _TO_ROUNDING * (setup.target.kind != "discrete" and not advice)
+    head = "\n".join(
+        f"# {_one_line(line)}" for line in (*advice, setup.experiment.title, description, caveat) if line
+    )
+    body = "\n\n".join(draft.blocks)
+    imports = draft.either(_imports(f"{uniforms}\n{body}\n{ending}"), "")
     return (
-        "\n\n".join(part for part in (head, _imports(uniforms + "\n" + body), uniforms, body) if part) + "\n"
+        "\n\n".join(filter(None, (head, imports, uniforms, to_r(body) if draft.is_r else body, ending)))
+        + "\n"
     )
 
 

@@ -3,7 +3,7 @@
 import ast
 import re
 import textwrap
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Literal
 
@@ -20,6 +20,11 @@ def number(value: Real) -> str:
     return f"({text})" if text.startswith("-") else text
 
 
+def with_defaults(free: Iterable[str], numbers: Mapping[str, Real]) -> str:
+    """A function's parameters."""
+    return ", ".join((*free, *(f"{name}={number(value).strip('()')}" for name, value in numbers.items())))
+
+
 def tidy(expression: str) -> str:
     """Without needless brackets."""
     return ast.unparse(ast.parse(expression, mode="eval"))
@@ -28,16 +33,14 @@ def tidy(expression: str) -> str:
 class Draft:
     def __init__(self, language: Language, generator: UniformGenerator) -> None:
         self.is_r = language == "r"
-        self.first_index = int(self.is_r)
         self.blocks: list[str] = []
         self._names: dict[Hashable, str] = {}
-        self._taken, self._role = {"uniform"}, ""
+        self._taken, self._role = {"uniform", "n", "x"}, ""
         self.on_paper = isinstance(generator, TypedUniforms) or (
             isinstance(generator, Congruential) and generator.m <= 2**20
         )
         """Whether U may well fall exactly on a boundary."""
-        may_be_zero = isinstance(generator, TypedUniforms | Congruential)
-        self.positive_uniform = "max(uniform(), 2 ** -53)" if may_be_zero else "uniform()"
+        self.may_be_zero = isinstance(generator, TypedUniforms | Congruential)
 
     def either(self, python: str, r: str) -> str:
         return r if self.is_r else python

@@ -1,6 +1,7 @@
 """Defines a law's functions in a program. Each call returns the name of what it defined."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import wraps
 
@@ -10,29 +11,47 @@ from engine.derivation import derivation_of
 from engine.distributions.base import Distribution
 from engine.distributions.built.mixture import DensityMixture, IntegerMixture
 from engine.distributions.built.pieces import monotone_pieces
+from engine.distributions.coins.laws import CoinTarget
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.continuous.typed import TypedCdf, TypedPdf, TypedQuantile
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
 from engine.distributions.discrete.typed import TypedPmf
-from engine.distributions.formulas import Role, named_formula
+from engine.distributions.formulas import Role, named_formula, parameters_of
 from engine.errors import InputError
-from engine.files.code.draft import Draft, number
+from engine.files.code.draft import Draft, number, with_defaults
 from engine.files.code.expressions import expression, formula_code, weight_code
+from engine.formulas.formula import Formula
+from engine.formulas.tree import Name
 from engine.limits import ALMOST_ONE, TINY
 
-Definer = Callable[[Draft, Distribution], str]
+Definer = Callable[..., str]
 
 _LEVELS = np.array([TINY, 1e-9, 1e-4, 0.05, 0.5, 0.95, 1 - 1e-4, 1 - 1e-9, ALMOST_ONE])
 
 
 def _once(define: Definer) -> Definer:
-    return wraps(define)(lambda draft, law: draft.once((define, id(law)), lambda: define(draft, law)))
+    return wraps(define)(
+        lambda draft, law, *name: draft.once((define, id(law)), lambda: define(draft, law, *name))
+    )
 
 
-def named_expression(draft: Draft, law: Distribution, role: Role, *, log: bool = False) -> str | None:
-    root = named_formula(law, role)
-    return expression(draft, root, log=log) if root else None
+def _named(draft: Draft, law: Distribution, role: Role) -> str | None:
+    """With the law's parameters by name; `_function` gives them their values."""
+    root = named_formula(law, role, **{name: Name(name) for name in parameters_of(law)})
+    return expression(draft, root) if root else None
+
+
+def _function(draft: Draft, name: str, variable: str, body: str, law: Distribution) -> str:
+    used = {name: value for name, value in parameters_of(law).items() if re.search(rf"\b{name}\b(?!=)", body)}
+    named = named_formula(law, "density") is not None
+    return draft.function(
+        name, with_defaults([variable], used if named else {}), body, cached=law.kind == "discrete"
+    )
+
+
+def formula_function(draft: Draft, g: Formula) -> str:
+    return draft.once(g, lambda: draft.function("g", "x", formula_code(draft, g, "x")))
 
 
 def _no_program(law: Distribution) -> InputError:
@@ -48,10 +67,11 @@ def table_values(draft: Draft, law: Distribution) -> str:
     return draft.constant("values", law.values(np.arange(law.size)).tolist())
 
 
-@_once
-def table_totals(draft: Draft, law: Distribution) -> str:
-    assert isinstance(law, Table)
-    return draft.constant("cumulative", law.cumulative(np.arange(law.size)).tolist())
+def cdf_of_keys(draft: Draft, law: Distribution) -> str:
+    if not isinstance(law, Table):
+        return cdf(draft, law)
+    totals = draft.constant("cumulative", law.cumulative(np.arange(law.size)).tolist())
+    return draft.function("cdf", "k", f"{totals}[k] if k >= 0 else 0")
 
 
 def _table_sum(draft: Draft, law: Table, stem: str, relation: str) -> str:
@@ -60,7 +80,7 @@ def _table_sum(draft: Draft, law: Table, stem: str, relation: str) -> str:
         draft.constant("probabilities", law.mass(np.arange(law.size)).tolist()),
     )
     chosen = f"sum(p for v, p in zip({values}, {masses}) if v {relation} x)"
-    return draft.function(stem, "x", draft.either(chosen, f"sum({masses}[{values} {relation} x])"))
+    return draft.function(stem, "x", draft.either(chosen, f"sum({masses} * ({values} {relation} x))"))
 
 
 def _mixed(draft: Draft, law: IntegerMixture | DensityMixture, define: Definer, *, atoms: bool = True) -> str:
@@ -91,7 +111,7 @@ def _preimages(draft: Draft, law: Distribution) -> list[tuple[str, float, float,
     source, g = law.origin.source, law.origin.formula
     if not isinstance(source, Continuous) or "mixed" in (source.kind, law.kind):
         raise _no_program(law)
-    name = draft.once(g, lambda: draft.function("g", "x", formula_code(draft, g, "x")))
+    name = formula_function(draft, g)
     found = []
     for piece in monotone_pieces(source, g):
         rising, level = (name, "x") if piece.direction > 0 else (f"lambda t: -{name}(t)", "-x")
@@ -107,12 +127,14 @@ def _preimages(draft: Draft, law: Distribution) -> list[tuple[str, float, float,
 
 
 @_once
-def density(draft: Draft, law: Distribution) -> str:
+def density(draft: Draft, law: Distribution, name: str = "") -> str:
     """The pmf of a discrete law, and otherwise the density."""
     if isinstance(law, Table):
-        return _table_sum(draft, law, "mass", "==")
-    if named := named_expression(draft, law, "density"):
+        return _table_sum(draft, law, name or "mass", "==")
+    if named := _named(draft, law, "density"):
         body = named
+    elif isinstance(law, CoinTarget):
+        body = f"{number(law.mean or 0)} if x == 1 else {number(1 - (law.mean or 0))} * int(x == 0)"
     elif isinstance(law, TypedPdf | TypedPmf):
         body = _inside(
             law, weight_code(draft, law.formula, law.log_total, law.quantile(_LEVELS).astype(float))
@@ -132,7 +154,8 @@ def density(draft: Draft, law: Distribution) -> str:
             if isinstance(law, Continuous)
             else whole.logpmf(middle) - law.logpmf(middle)
         )[0]
-        log = named_expression(draft, whole, "density", log=True) or f"log({density(draft, whole)}(x))"
+        root = named_formula(whole, "density")
+        log = expression(draft, root, log=True) if root else f"log({density(draft, whole)}(x))"
         if (log_share < -600 and log.startswith("log(d")) or law.kind == "mixed":
             raise _no_program(law)
         body = _inside(law, f"exp(({log}) - {number(log_share)})")
@@ -151,9 +174,22 @@ def density(draft: Draft, law: Distribution) -> str:
         body = _mixed(draft, law, density, atoms=law.kind == "discrete")
     else:
         raise _no_program(law)
-    return draft.function(
-        "mass" if law.kind == "discrete" else "density", "x", body, cached=law.kind == "discrete"
+    return _function(draft, name or ("mass" if law.kind == "discrete" else "density"), "x", body, law)
+
+
+def _atoms(draft: Draft, law: Distribution) -> str:
+    if law.kind == "discrete":
+        return f"{density(draft, law)}(x)"
+    pairs = zip(law.blend.weights, law.blend.parts, strict=True) if isinstance(law, DensityMixture) else ()
+    return (
+        " + ".join(f"{number(w)} * ({_atoms(draft, part)})" for w, part in pairs if part.kind != "continuous")
+        or "0"
     )
+
+
+def atom(draft: Draft, law: Distribution, name: str) -> str:
+    """P(X = x)."""
+    return draft.function(name, "x", _atoms(draft, law))
 
 
 def _integrated_cdf(draft: Draft, law: Continuous) -> str:
@@ -173,7 +209,7 @@ def _integrated_cdf(draft: Draft, law: Continuous) -> str:
     r = f"integrate(Vectorize({f}), {names[0]}[j], x, rel_tol=1e-12, abs_tol=1e-14, stop_on_error=False).value"
     return f"""
         # The range is cut at knots, so that the integrator misses no peak.
-        j = {draft.first_index}
+        j = 0
         if x <= {names[0]}[j]:
             return 0
         while x >= {names[0]}[j + 1]:
@@ -188,7 +224,7 @@ def cdf(draft: Draft, law: Distribution) -> str:
         return _table_sum(draft, law, "cdf", "<=")
     whole = law.arguments.get("target") if law.family == "truncate" else None
     ends = whole.cdf(np.array([np.nextafter(law.lo, -np.inf), law.hi])) if whole else np.zeros(2)
-    if named := named_expression(draft, law, "cdf"):
+    if named := _named(draft, law, "cdf"):
         body = named
     elif isinstance(law, TypedCdf):
         body = f"1 if x >= {number(law.hi)} else {_inside(law, formula_code(draft, law.formula, 'x'))}"
@@ -212,20 +248,18 @@ def cdf(draft: Draft, law: Distribution) -> str:
             raise _no_program(law)
         body = (
             f"total = 0\nfor i in range(int(max(x - {number(law.reach[0] - 1)}, 0))):\n"
-            f"    total += {density(draft, law)}({number(law.reach[0] - draft.first_index)} + i)\nreturn total"
+            f"    total += {density(draft, law)}({number(law.reach[0])} + i)\nreturn total"
         )
     else:
         assert isinstance(law, Continuous)
         body = _integrated_cdf(draft, law)
-    if law.kind != "discrete":
-        return draft.function("cdf", "x", body)
-    if draft.on_paper:  # so that 0.1 + 0.2 is 0.3
+    if law.kind == "discrete" and draft.on_paper:  # so that 0.1 + 0.2 is 0.3
         body = (
             body.replace("return total", "return round(total, 14)")
             if "return" in body
             else f"round({body}, 14)"
         )
-    return draft.function("cdf", "x", body, cached=True)
+    return _function(draft, "cdf", "x", body, law)
 
 
 @_once
@@ -233,7 +267,7 @@ def quantile(draft: Draft, law: Distribution) -> str:
     """Inversion of a law that is not discrete."""
     whole = law.arguments.get("target") if law.family == "truncate" else None
     ends = whole.cdf(np.array([law.lo, law.hi])) if whole and whole.kind == "continuous" else np.zeros(2)
-    if named := named_expression(draft, law, "quantile"):
+    if named := _named(draft, law, "quantile"):
         body = named
     elif isinstance(law, TypedQuantile):
         body = formula_code(draft, law.formula, "u", _LEVELS)
@@ -249,4 +283,4 @@ def quantile(draft: Draft, law: Distribution) -> str:
             if law.pmf(np.array([law.lo]))[0]
             else solved
         )
-    return draft.function("inverse_cdf", "u", body)
+    return _function(draft, "inverse_cdf", "u", body, law)

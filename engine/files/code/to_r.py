@@ -3,7 +3,7 @@
 import ast
 import re
 
-_NAMES = {"ceil": "ceiling", "inf": "Inf", "int": "floor"}
+_NAMES = {"ceil": "ceiling", "inf": "Inf", "int": "floor", "len": "length"}
 _KEYWORDS = {
     "lower_tail": "lower.tail",
     "rel_tol": "rel.tol",
@@ -27,14 +27,15 @@ _OPERATORS: dict[type[ast.AST], tuple[str, int]] = {
     ast.FloorDiv: (" %/% ", 6),
     ast.Pow: ("^", 8),
 }
-_NEGATION, _TIGHTEST = 7, 9
+_NOT, _NEGATION, _TIGHTEST = 2, 7, 9
 _ITEMS_A_LINE = 6  # R's parser cuts very long lines short
 
 
 def to_r(source: str) -> str:
     # The parser would drop comments, so each becomes a bare string first.
     source = re.sub(r"(?m)^( *)(#.*)$", lambda found: found[1] + repr(found[2]), source)
-    return "\n\n".join("\n".join(_statement(node, last=False)) for node in ast.parse(source).body)
+    blocks = ("\n".join(_statement(node, last=False)) for node in ast.parse(source).body)
+    return "".join(block + ("\n" if block.startswith("#") else "\n\n") for block in blocks).rstrip()
 
 
 def _block(head: str, body: list[ast.stmt], *, returns: bool = False) -> list[str]:
@@ -46,13 +47,6 @@ def _statement(node: ast.stmt, *, last: bool) -> list[str]:
     match node:
         case ast.Expr(ast.Constant(str(comment))):
             return [comment]
-        case ast.Expr(ast.Call(ast.Name("print"), [shown])):
-            text = _expression(shown)
-            return [
-                f"writeLines({text})"
-                if text.startswith("labels[")
-                else f'writeLines(sprintf("%.17g", {text}))'
-            ]
         case ast.Assign([target], value):
             return [f"{_expression(target)} <- {_expression(value)}"]
         case ast.AugAssign(target, operator, value):
@@ -60,13 +54,16 @@ def _statement(node: ast.stmt, *, last: bool) -> list[str]:
         case ast.Return(ast.expr() as value):
             return [_expression(value) if last else f"return({_expression(value)})"]
         case ast.FunctionDef(name, arguments, body):
-            return _block(f"{name} <- function({ast.unparse(arguments)})", body, returns=True)
+            head = f"{name} <- function({ast.unparse(arguments).replace('=', ' = ').replace('inf', 'Inf')})"
+            lines = _block(head, body, returns=True)
+            return [head + lines[1][1:]] if len(lines) == 3 and len(head + lines[1]) < 90 else lines
         case ast.While(test, body):
             return _block(
                 "repeat" if isinstance(test, ast.Constant) else f"while ({_expression(test)})", body
             )
-        case ast.For(target, ast.Call(args=[count]), body):
-            return _block(f"for ({_expression(target)} in seq_len({_expression(count)}))", body)
+        case ast.For(ast.Name(name), ast.Call(args=[count]), body):
+            read = any(re.search(rf"\b{name}\b", ast.unparse(line)) for line in body)
+            return _block(f"for ({name} in seq_len({_expression(count)}){' - 1' * read})", body)
         case ast.If(test, body, otherwise):
             lines = _block(f"if ({_expression(test)})", body)
             return lines[:-1] + _block("} else", otherwise) if otherwise else lines
@@ -94,7 +91,17 @@ def _bare(node: ast.expr) -> tuple[str, int]:
         case ast.Attribute(value, name):
             return f"{_expression(value)}${name}", _TIGHTEST
         case ast.Subscript(value, index):
-            return f"{_expression(value)}[{_expression(index)}]", _TIGHTEST
+            return f"{_expression(value)}[{_expression(index)} + 1]".replace("+ 1 + 1]", "+ 2]"), _TIGHTEST
+        case ast.List(items) if all(isinstance(item, ast.Name) and item.id != "inf" for item in items):
+            return f"list({', '.join(map(_expression, items))})", _TIGHTEST
+        case ast.Call(ast.Subscript(functions, index)):
+            return f"{_expression(functions)}[[{_expression(index)} + 1]]()", _TIGHTEST
+        case ast.Call(ast.Name("int"), [ast.Compare() | ast.BoolOp() as test]):
+            return f"as.numeric({_expression(test)})", _TIGHTEST
+        case ast.Call(ast.Name("int"), [ast.Call(ast.Name("ceil")) as whole]):
+            return _bare(whole)
+        case ast.UnaryOp(ast.Not(), operand):
+            return f"!{_expression(operand, _TIGHTEST)}", _NOT
         case ast.List(items):
             rows = (items[i : i + _ITEMS_A_LINE] for i in range(0, len(items), _ITEMS_A_LINE))
             return "c(" + ",\n  ".join(", ".join(map(_expression, row)) for row in rows) + ")", _TIGHTEST

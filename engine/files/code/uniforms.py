@@ -10,7 +10,7 @@ from engine.uniforms.generators import TypedUniforms
 _LIBRARY = {
     "r": {"r": "set.seed({seed})\nuniform <- function() runif(1)"},
     "python": {
-        "pcg64": "uniform = np.random.default_rng({seed}).random",
+        "pcg64": "uniform = np.random.Generator(np.random.PCG64({seed})).random",
         "mt19937": "np.random.seed({seed})\nuniform = np.random.random",
     },
 }

@@ -4,15 +4,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy import log
 
 from engine.arrays import Floats, Integers
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.named import Poisson
-from engine.methods.base import BLOCK, Batch, Draw, Loop, Sampler
+from engine.methods.base import Batch, Sampler
 from engine.methods.hopping import boundaries
-from engine.methods.steps import Step
+from engine.methods.routine import Routine, Uniform
+from engine.methods.steps import Loop, Returned, Step, Words
 from engine.numerals import brief, counted
-from engine.uniforms.stream import UniformStream, positive
+from engine.uniforms.stream import BLOCK, UniformStream, positive
 
 _HOPPING_RATE = 25
 _DOUBT = 1e-8
@@ -20,56 +22,62 @@ _DOUBT = 1e-8
 
 @dataclass(frozen=True)
 class Arrival(Step):
+    u: float
     time: float
     number: int
+
+
+def draw(uniform: Uniform, rate: float) -> Loop:
+    arrivals = 0
+    time = 0
+    while True:
+        u = uniform()
+        time -= log(u) / rate
+        if time >= 1:
+            yield Arrival("gap", u, time, arrivals + 1)
+            return arrivals
+        arrivals += 1
+        yield Arrival("count", u, time, arrivals)
 
 
 class Arrivals(Sampler):
     """Add exponential gaps −log(U)/λ until the time reaches 1. It takes X + 1 uniforms."""
 
-    name, panel, cost_unit = "arrivals", "inverse", "uniforms"
+    name, panel = "arrivals", "inverse"
     title, targets = "Count arrivals", "Poisson"
-    pseudocode = ("t ← 0; X ← 0", "draw U; t ← t − log(U)/λ", "if t < 1: X ← X + 1; go back", "return X")
+    pseudocode = {
+        "gap": "draw U; t ← t − log(U)/λ",
+        "count": "if t < 1: X ← X + 1; go back",
+        "return": "return X",
+    }
     target: Poisson
 
     def __init__(self, target: Poisson) -> None:
         super().__init__(target)
         self.expected_uniforms = target.rate + 1
+        self.routine = Routine(draw, {"rate": target.rate}, positive=True)
 
     @classmethod
     def suits(cls, target: Distribution) -> bool:
         return isinstance(target, Poisson)
 
-    @property
-    def expected_cost(self) -> float | None:
-        return self.expected_uniforms
-
     @np.errstate(divide="ignore", over="ignore")
     def _gaps(self, u: Floats) -> Floats:
         return np.log(positive(u)) / -self.target.rate
 
-    def loop(self, stream: UniformStream) -> Loop:
-        time, arrivals = 0.0, 0
-        while True:
-            u = stream.next()
-            gap = self._gaps(np.array([u])).item()
-            time += gap
-            fate = (
-                f"arrival {arrivals + 1:,} is at {brief(time)}"
-                if time < 1
-                else f"time {brief(time)} is not before 1"
-            )
-            yield Arrival(
-                1,
-                f"U = {brief(u)} gives a gap of {brief(gap)}: {fate}.",
-                f"t = {brief(time)}",
-                time,
-                arrivals + 1,
-            )
-            if time >= 1:
-                yield self._returned(arrivals, f"{counted(arrivals, 'arrival')} came before time 1:")
-                return Draw(arrivals, arrivals + 1)
-            arrivals += 1
+    def tell(self, step: Step) -> Words:
+        if not isinstance(step, Arrival):
+            return super().tell(step)
+        gap, time = brief(self._gaps(np.array(step.u)).item()), brief(step.time)
+        fate = (
+            f"arrival {step.number:,} is at {time}"
+            if step.line == "count"
+            else f"time {time} is not before 1"
+        )
+        return Words(f"U = {brief(step.u)} gives a gap of {gap}: {fate}.", f"t = {time}")
+
+    def conclusion(self, step: Returned) -> str:
+        return f"{counted(int(step.x), 'arrival')} came before time 1:"
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         rate = self.target.rate
@@ -78,7 +86,8 @@ class Arrivals(Sampler):
             gaps = np.minimum(self._gaps(stream.peek(int(min(BLOCK, 64 + 2 * count * (rate + 1))))), 2)
             marks = self._marks(gaps, count)
         if len(marks) == 1:
-            return Batch.of(self._one(stream))
+            lengths = np.array([self._one(stream) + 1])
+            return Batch(lengths - 1, lengths.view)
         stream.advance(int(marks[-1]))
         lengths = np.diff(marks)
         return Batch(lengths - 1, lengths.view)
@@ -103,7 +112,7 @@ class Arrivals(Sampler):
         sure = (clock[marks[1:]] - started > 1 + _DOUBT) & (clock[marks[1:] - 1] - started < 1 - _DOUBT)
         return marks if sure.all() else marks[: np.argmin(sure) + 1]
 
-    def _one(self, stream: UniformStream) -> Draw:
+    def _one(self, stream: UniformStream) -> int:
         time, arrivals = 0.0, 0
         while True:
             gaps = self._gaps(stream.peek(int(min(BLOCK, 64 + 2 * self.target.rate))))
@@ -111,6 +120,6 @@ class Arrivals(Sampler):
             before = int(times.searchsorted(1))
             if before < len(times):
                 stream.advance(before + 1)
-                return Draw(arrivals + before, arrivals + before + 1)
+                return arrivals + before
             stream.discard(before)
             time, arrivals = times[-1], arrivals + before

@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.named import Binomial, NegativeBinomial
-from engine.methods.base import BLOCK, Batch, Draw, Loop, Sampler
-from engine.methods.inverse.direct import succeeds
-from engine.methods.steps import Step
+from engine.methods.base import Batch, Sampler
+from engine.methods.inverse.indicator import succeeds
+from engine.methods.routine import Routine, Uniform, less
+from engine.methods.steps import Loop, Returned, Step, Words
 from engine.numerals import apart, counted
-from engine.uniforms.stream import UniformStream
+from engine.uniforms.stream import BLOCK, UniformStream
 
 
 @dataclass(frozen=True)
@@ -21,48 +22,59 @@ class Trial(Step):
     successes: int
 
 
+def count_successes(uniform: Uniform, n: int, p: float) -> Loop:
+    successes = 0
+    for trial in range(n):
+        u = uniform()
+        if u <= p:
+            successes += 1
+        yield Trial("trial", u, u <= p, trial + 1, successes)
+    return successes
+
+
+def count_trials(uniform: Uniform, r: int, p: float) -> Loop:
+    trials = 0
+    successes = 0
+    while successes < r:
+        u = uniform()
+        trials += 1
+        if u <= p:
+            successes += 1
+        yield Trial("trial", u, u <= p, trials, successes)
+    return trials
+
+
 class Trials(Sampler):
-    name, panel, cost_unit = "trials", "inverse", "uniforms"
-    title = "Count trials"
+    name, panel, title = "trials", "inverse", "Count trials"
     target: Binomial | NegativeBinomial
 
-    @property
-    def expected_cost(self) -> float | None:
-        return self.expected_uniforms
-
-    def _trial(self, u: float, trials: int, successes: int) -> Trial:
-        """`trials` and `successes` are the counts before this one."""
-        success = bool(succeeds(np.array(u), self.target.p))
-        trials, successes = trials + 1, successes + success
-        shown_u, shown_p = apart(u, self.target.p)
-        verdict = f"at most p = {shown_p}: a success" if success else f"above p = {shown_p}: a failure"
-        says = f"Trial {trials:,}: U = {shown_u} is {verdict}. {counted(successes, 'success', 'successes')} so far."
-        return Trial(2, says, f"{successes:,} of {trials:,}", u, success, trials, successes)
+    def tell(self, step: Step) -> Words:
+        if not isinstance(step, Trial):
+            return super().tell(step)
+        u, p = apart(step.u, self.target.p)
+        verdict = f"at most p = {p}: a success" if step.success else f"above p = {p}: a failure"
+        says = f"Trial {step.trials:,}: U = {u} is {verdict}. {counted(step.successes, 'success', 'successes')} so far."
+        return Words(says, f"{step.successes:,} of {step.trials:,}")
 
 
 class FixedTrials(Trials):
     """Count the successes in n trials."""
 
     targets = "binomial"
-    pseudocode = ("X ← 0", "n times:", "  draw U; if U ≤ p: X ← X + 1", "return X")
+    pseudocode = {"start": "X ← 0; n times:", "trial": "  draw U; if U ≤ p: X ← X + 1", "return": "return X"}
     target: Binomial
 
     def __init__(self, target: Binomial) -> None:
         super().__init__(target)
         self.expected_uniforms = float(target.n)
+        self.routine = Routine(count_successes, {"n": target.n, "p": target.p}, positive=target.p == 0)
 
     @classmethod
     def suits(cls, target: Distribution) -> bool:
         return isinstance(target, Binomial)
 
-    def loop(self, stream: UniformStream) -> Loop:
-        successes = 0
-        for trials in range(self.target.n):
-            step = self._trial(stream.next(), trials, successes)
-            successes = step.successes
-            yield step
-        yield self._returned(successes, f"All {counted(self.target.n, 'trial')} are done:")
-        return Draw(successes, self.target.n)
+    def conclusion(self, step: Returned) -> str:
+        return f"All {counted(self.target.n, 'trial')} are done:"
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         n, p = self.target.n, self.target.p
@@ -90,21 +102,21 @@ class WaitingTrials(Trials):
         self._uncounted = self.needed - target.first
         goal = "the first success" if self.needed == 1 else "r successes"
         result = "return the failures" if self._uncounted else "return the trials"
-        self.pseudocode = ("trials ← 0", f"until {goal}:", "  draw U; a success if U ≤ p", result)
+        self.pseudocode = {
+            "start": f"until {goal}:",
+            "trial": "  draw U; a success if U ≤ p",
+            "return": result,
+        }
+        self.routine = Routine(count_trials, {"r": self.needed, "p": target.p})
+        if self._uncounted:
+            self.routine = Routine(less, {"count": self.routine, "uncounted": self._uncounted})
 
     @classmethod
     def suits(cls, target: Distribution) -> bool:
         return isinstance(target, NegativeBinomial) and target.r.is_integer()
 
-    def loop(self, stream: UniformStream) -> Loop:
-        trials = successes = 0
-        while successes < self.needed:
-            step = self._trial(stream.next(), trials, successes)
-            trials, successes = step.trials, step.successes
-            yield step
-        counting = f", {trials - successes:,} of them failures" if self._uncounted else ""
-        yield self._returned(trials - self._uncounted, f"That took {counted(trials, 'trial')}{counting}:")
-        return Draw(trials - self._uncounted, trials)
+    def conclusion(self, step: Returned) -> str:
+        return f"That took {counted(step.cost, 'trial')}{f', {step.x:,} of them failures' if self._uncounted else ''}:"
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         trials = successes = 0

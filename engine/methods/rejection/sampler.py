@@ -1,8 +1,13 @@
-"""Von Neumann's accept-reject, for discrete, continuous and mixed laws."""
+"""Von Neumann's accept-reject, for discrete, continuous and mixed laws.
+
+Propose Y from g by inversion, draw U, and accept if U < f(Y)/(c·g(Y)): two uniforms a round.
+With a c below the least, the draws follow a law proportional to min(f, c·g).
+"""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -10,51 +15,59 @@ from engine.arrays import Array, Floats
 from engine.distributions.base import Distribution
 from engine.distributions.continuous.law import Continuous
 from engine.distributions.discrete.law import Discrete
-from engine.errors import InputError
+from engine.errors import InputError, in_field
+from engine.language.targets import parse_target
 from engine.limits import MAX_ENVELOPE_CONSTANT
-from engine.methods.base import BLOCK, Batch, Draw, Loop, Sampler
+from engine.methods.base import Batch, Columns, Request, Sampler
 from engine.methods.continuous.inverse_table import inverter
+from engine.methods.continuous.inversion import by_inversion
+from engine.methods.envelopes import Covering, Judged, Proposed, Raised
 from engine.methods.inverse.lookup import KeyLookup
 from engine.methods.rejection.clipped import clipped_law
 from engine.methods.rejection.envelope import least_envelope
-from engine.methods.rejection.proposals import relabelled
-from engine.methods.steps import Step
+from engine.methods.rejection.proposals import relabelled, suggest_proposal
+from engine.methods.routine import Constant, Function, Given, Inner, OfLaw, Routine, Uniform, looked_up
+from engine.methods.steps import Loop, Returned, Step, Words, latest
 from engine.numerals import apart, brief, counted
-from engine.uniforms.stream import UniformStream
+from engine.uniforms.stream import BLOCK, UniformStream
 
 _TABULATED_KEYS = 2**16
 
 
-@dataclass(frozen=True)
-class Proposed(Step):
-    y: float
+def draw(uniform: Uniform, propose: Callable[[], Loop], f_over_g: Function, c: float) -> Loop:
+    while True:
+        y = yield from propose()
+        yield Proposed("propose", y)
+        u = uniform()
+        yield Raised("draw", y, u)
+        if u < f_over_g(y) / c:
+            yield Judged("test", y, u, f_over_g(y) / c, True)
+            return y
+        yield Judged("reject", y, u, f_over_g(y) / c, False)
 
 
-@dataclass(frozen=True)
-class Raised(Step):
-    """U lifts the proposal to that share of the envelope's height."""
-
-    y: float
-    u: float
+def ratio(y: float, f: Function, g: Function) -> float:
+    return f(y) / g(y)
 
 
-@dataclass(frozen=True)
-class Judged(Step):
-    y: float
-    u: float
-    accepted: bool
+def ratio_with_atoms(y: float, f: Function, g: Function, f_atom: Function, g_atom: Function) -> float:
+    """A value with a probability of its own is judged by that."""
+    if g_atom(y) > 0:
+        return f_atom(y) / g_atom(y)
+    return f(y) / g(y)
 
 
 class AcceptReject(Sampler):
-    """Propose Y from g by inversion, draw U, and accept if U < f(Y)/(c·g(Y)): two uniforms a round.
-
-    With a c below the least, the draws follow a law proportional to min(f, c·g): that is `resulting`.
-    """
-
     name, panel, cost_unit = "accept-reject", "rejection", "proposals"
     title, targets = "Accept-reject", "any target, with a proposal of the same kind"
-    pseudocode = ("draw Y from g", "draw U", "U < f(Y) / (c·g(Y))?", "  no: reject; start again", "return Y")
-    detail_columns = ("u",)
+    options, columns = ("proposal", "c"), Columns(("u",), "u")
+    pseudocode = {
+        "propose": "draw Y from g",
+        "draw": "draw U",
+        "test": "U < f(Y) / (c·g(Y))?",
+        "reject": "  no: reject; start again",
+        "return": "return Y",
+    }
 
     def __init__(self, target: Distribution, proposal: Distribution, c: float | None = None) -> None:
         super().__init__(target)
@@ -65,14 +78,9 @@ class AcceptReject(Sampler):
         self.proposal = proposal
         self.aligned, self._codes = relabelled(proposal, target)
         self.least = least_envelope(target, self.aligned)
-        self.c = self.least.c if c is None else c
+        self.c, at = self.least.c if c is None else c, self.least.at
         self._propose = KeyLookup(proposal) if isinstance(proposal, Discrete) else inverter(proposal)
-        self.resulting, kept = None, 1.0
-        where = (
-            f"as x → {brief(self.least.at)}"
-            if math.isinf(self.least.at)
-            else f"at x = {target.show(self.least.at)}"
-        )
+        where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {target.show(at)}"
         self.notes = (f"The least c is {brief(self.least.c, 6)}; it binds {where}.",)
         for law in (target, proposal):
             if isinstance(law, Continuous) and law.density_range != (law.lo, law.hi):
@@ -80,8 +88,10 @@ class AcceptReject(Sampler):
                 self.notes += (
                     f"A derived density is lost in rounding outside {lo} to {hi}; c holds inside.",
                 )
+        resulting, kept = None, 1.0
         if self.c < self.least.c * (1 - 1e-9):
-            self.resulting, kept = clipped_law(target, self.aligned, self.c)
+            resulting, kept = clipped_law(target, self.aligned, self.c)
+            self.rivals = ((resulting, "wrong", "the law that really results"),)
             self.warnings = (
                 f"c = {brief(self.c, 10)} is too small: the least that covers the target is {brief(self.least.c, 7)}. "
                 "The draws follow a wrong law, proportional to min(f, c·g).",
@@ -89,6 +99,35 @@ class AcceptReject(Sampler):
         self.warnings += self._unnormalised_warning()
         self._rounds = self.c / kept
         self.expected_uniforms = 2 * self._rounds
+        self.covering = Covering(
+            proposal, self.aligned, self.c, self.least.c, at, resulting, 1 / self._rounds, self.rounds
+        )
+        highest = f"f/g is highest {where}, where it is {brief(self.least.c, 7)}"
+        self.routine = self._routine(Constant(self.c, highest if c is None else f"as chosen; {highest}"))
+
+    @classmethod
+    def build(cls, target: Distribution, request: Request) -> Self:
+        given = request.options.get("proposal")
+        text = given or suggest_proposal(target)
+        with in_field("proposal"):
+            proposal = parse_target(text, request.folder)
+        sampler = cls(target, proposal, request.options.get("c"))
+        sampler.settled = {"proposal": text}
+        if not given:
+            sampler.notes = (f"No proposal was given, so {text[:200]} is used.", *sampler.notes)
+        return sampler
+
+    def _routine(self, c: Constant) -> Routine:
+        propose = by_inversion(self.proposal, self._propose)
+        if self._codes is not None:
+            propose = Routine(looked_up, {"position": propose, "values": self._codes})
+        laws = {"f": OfLaw(self.target, "density"), "g": OfLaw(self.aligned, "density")}
+        atoms = {"f_atom": OfLaw(self.target, "atom"), "g_atom": OfLaw(self.aligned, "atom")}
+        written = (
+            Routine(ratio_with_atoms, laws | atoms) if self.aligned.kind == "mixed" else Routine(ratio, laws)
+        )
+        f_over_g = Given(lru_cache(maxsize=1024)(lambda y: self._ratio(np.array([y])).item()), written)
+        return Routine(draw, {"propose": Inner(propose, None), "f_over_g": f_over_g, "c": c})
 
     def _unnormalised_warning(self) -> tuple[str, ...]:
         """A c from a textbook often belongs to the formulas as typed, before they were divided by their totals."""
@@ -112,14 +151,49 @@ class AcceptReject(Sampler):
     def expected_cost(self) -> float:
         return self._rounds
 
-    def proposals_per_draw(self, counts: Array) -> Floats:
-        """The chance that a draw takes each of these numbers of proposals: a geometric law."""
-        chance = min(1, 1 / self._rounds)
-        return np.where(counts > 0, chance * (1 - chance) ** np.maximum(counts - 1, 0), 0)
+    def tell(self, step: Step) -> Words:
+        match step:
+            case Proposed(_, y):
+                return Words(
+                    f"Inverting g gives the proposal Y = {self.aligned.show(y)}.",
+                    f"Y = {self.aligned.show(y)}",
+                )
+            case Raised(_, _, u):
+                return Words(
+                    f"U = {brief(u)} lifts it that share of the way up to the envelope.", f"U = {brief(u)}"
+                )
+            case Judged(_, _, u, threshold, accepted):
+                shown, limit = apart(u, threshold)
+                verdict = "accept" if accepted else "reject, and start again"
+                says = f"U = {shown} is {'' if accepted else 'not '}below f(Y)/(c·g(Y)) = {limit}: {verdict}."
+                return Words(says, f"U {'<' if accepted else '≥'} {limit}")
+        return super().tell(step)
+
+    def conclusion(self, step: Returned) -> str:
+        return f"After {counted(step.cost, 'proposal')},"
+
+    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
+        return sum(isinstance(step, Proposed) for step in steps)
+
+    def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
+        return {"u": latest(steps, Judged).u}
+
+    def attempts_of(self, steps: Sequence[Step]) -> Mapping[str, Array]:
+        rows = [(step.y, step.u, step.threshold, step.accepted) for step in steps if isinstance(step, Judged)]
+        return dict(
+            zip(
+                ("proposal", "u", "threshold", "accepted"),
+                map(np.array, zip(*rows, strict=True)),
+                strict=True,
+            )
+        )
+
+    def threshold(self, y: Array) -> Floats:
+        return self._ratio(y) / self.c
 
     @np.errstate(all="ignore")
-    def threshold(self, y: Array) -> Floats:
-        """f(y)/(c·g(y)); 0 where that is undefined."""
+    def _ratio(self, y: Array) -> Floats:
+        """f(y)/g(y), through logs so that neither underflows; 0 where it is undefined."""
         target, proposal = self.target, self.aligned
         logs = np.full(len(y), -np.inf)
         if isinstance(target, Continuous) and isinstance(proposal, Continuous):
@@ -132,7 +206,7 @@ class AcceptReject(Sampler):
         if proposal.kind != "continuous":
             log_g = proposal.logpmf(y)
             logs = np.where(log_g > -np.inf, target.logpmf(y) - log_g, logs)
-        return np.fmax(np.exp(logs) / self.c, 0)
+        return np.fmax(np.exp(logs), 0)
 
     def _values(self, keys: Array) -> Array:
         assert isinstance(self.proposal, Discrete)
@@ -154,31 +228,7 @@ class AcceptReject(Sampler):
             thresholds[unlisted] = self.threshold(y[unlisted])
         return y, thresholds
 
-    def loop(self, stream: UniformStream) -> Loop:
-        rounds = 0
-        while True:
-            rounds += 1
-            y, threshold = (value.item() for value in self._proposals(np.array([stream.next()])))
-            shown = self.aligned.show(y)
-            yield Proposed(0, f"Proposal {rounds:,}: inverting g gives Y = {shown}.", f"Y = {shown}", y)
-            u = stream.next()
-            yield Raised(
-                1,
-                f"U = {brief(u)} lifts it that share of the way up to the envelope.",
-                f"U = {brief(u)}",
-                y,
-                u,
-            )
-            accepted, (shown_u, shown_threshold) = u < threshold, apart(u, threshold)
-            verdict = "accept" if accepted else "reject, and start again"
-            says = f"U = {shown_u} is {'' if accepted else 'not '}below f(Y)/(c·g(Y)) = {shown_threshold}: {verdict}."
-            yield Judged(2, says, f"{shown_threshold}: {'yes' if accepted else 'no'}", y, u, accepted)
-            if accepted:
-                yield self._returned(y, f"After {counted(rounds, 'proposal')},")
-                return Draw(y, rounds, {"u": u})
-
     def rounds(self, stream: UniformStream, count: int) -> dict[str, Array]:
-        """A block of rounds, as columns. It ends on an acceptance, the `count`-th at most, if it has any."""
         u = stream.peek(2 * int(min(BLOCK // 2, 16 + 2 * count * self._rounds)))
         u = u[: len(u) // 2 * 2]
         y, thresholds = self._proposals(u[0::2].copy())

@@ -1,19 +1,18 @@
 """Exported programs are run, and must print the lab's own draws."""
 
-import contextlib
-import io
-import shutil
-import subprocess
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import stats
 
 from engine import Experiment
 from engine.distributions.catalogue import FAMILIES
 from engine.files.code import program
 from engine.language.targets import parse_target
 from engine.methods.catalogue import METHODS, find_method, methods_for
+from tests.exported import run_python, run_r
 
 TABLE = "table([1, 2.5, 3, 4], [0.20, 0.25, 0.40, 0.15])"
 EVERY_METHOD = [
@@ -61,6 +60,12 @@ STREAMS = [
 HOSTILE_LABELS = r"""table(["=1+1", "\"); quit(1); (\"", "'''\\", "é # {x}", "np.inf"], [1, 1, 1, 1, 1])"""
 
 
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    """SymPy never finishes with some of these laws. With or without its formula, the draws must be right."""
+    monkeypatch.setattr("engine.derivation.DERIVING_SECONDS", 3)
+
+
 def settled(experiment, generator):
     own_stream = experiment.generator != "pcg64" or experiment.uniforms
     return replace(
@@ -69,12 +74,6 @@ def settled(experiment, generator):
         n=None if experiment.uniforms else 25,
         generator=experiment.generator if own_stream else generator,
     )
-
-
-def run_python(code):
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(compile(code.encode(), "exported", "exec"), {})
-    return printed.getvalue().splitlines()
 
 
 def assert_same(lines, experiment):
@@ -101,28 +100,63 @@ def test_python_prints_the_labs_draws(experiment):
     assert_same(run_python(program(experiment.prepare(), "python")), experiment)
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 @pytest.mark.parametrize(
     "group", [EVERY_METHOD, AWKWARD, STREAMS, [Experiment(HOSTILE_LABELS, title="a\nquit(1)")]], ids=len
 )
 def test_r_prints_the_labs_draws(group, tmp_path):
     experiments = [settled(experiment, "r") for experiment in group]
-    for i, experiment in enumerate(experiments):
-        (tmp_path / f"{i}.R").write_text(program(experiment.prepare(), "r"), "utf-8")
-    # One R for them all, since starting it is slow; each program gets an empty environment.
-    driver = (
-        f"for (i in 0:{len(group) - 1}) "
-        f'{{ sink(paste0(i, ".out")); source(paste0(i, ".R"), local = new.env()); sink() }}'
+    printed = run_r([program(experiment.prepare(), "r") for experiment in experiments], tmp_path)
+    for lines, experiment in zip(printed, experiments, strict=True):
+        assert_same(lines, experiment)
+
+
+PLOTTED = [
+    Experiment(text)
+    for text in (
+        TABLE,
+        HOSTILE_LABELS,
+        "poisson(4)",
+        "poisson(1e5)",
+        "cauchy()",
+        "power(0.3, 0.5)",
+        "zero_inflated(0.3, gamma(2, 1))",
     )
-    done = subprocess.run(
-        ["Rscript", "-e", f'invisible(Sys.setlocale("LC_CTYPE", "C.UTF-8")); {driver}'],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    for i, experiment in enumerate(experiments):
-        assert_same((tmp_path / f"{i}.out").read_text("utf-8").splitlines(), experiment)
+]
+
+
+@pytest.mark.parametrize("experiment", PLOTTED, ids=lambda e: e.target[:20])
+def test_the_plot_has_the_law_over_the_draws(experiment, monkeypatch):
+    experiment = settled(experiment, "pcg64")
+    plt.close("all")
+    monkeypatch.setattr(plt, "show", lambda: None)
+    assert_same(run_python(program(experiment.prepare(), "python", plot=True)), experiment)
+    axes = plt.gca()
+    axes.figure.canvas.draw()
+    (curve,) = axes.lines
+    assert axes.patches
+    heights = {"cauchy()": stats.cauchy.pdf, "poisson(4)": stats.poisson(4).pmf}.get(experiment.target)
+    assert curve.get_ydata().max() > 0
+    assert not heights or curve.get_ydata() == pytest.approx(heights(curve.get_xdata()))
+
+
+def test_r_plots_too(tmp_path):
+    experiments = [settled(experiment, "r") for experiment in PLOTTED]
+    printed = run_r([program(experiment.prepare(), "r", plot=True) for experiment in experiments], tmp_path)
+    for lines, experiment in zip(printed, experiments, strict=True):
+        assert_same(lines, experiment)
+    assert (tmp_path / "Rplots.pdf").read_bytes().count(b"/Type /Page ") == len(PLOTTED)
+
+
+def test_a_program_reads_like_homework():
+    code = program(Experiment("beta(4, 3)", proposal="uniform(0, 1)", seed=1).prepare(), "python")
+    for line in (
+        "def f(x, a=4, b=3):",
+        "# c: f/g is highest at x = 0.6",
+        "\nc = 2.0736\n",
+        "PCG64(1)",
+        "\nx = [",
+    ):
+        assert line in code
 
 
 def test_numpys_legacy_stream_is_reproduced():

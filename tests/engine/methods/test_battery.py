@@ -12,10 +12,10 @@ from engine import Experiment
 from engine.distributions.catalogue import FAMILIES
 from engine.errors import OutOfUniformsError
 from engine.limits import ALMOST_ONE, TINY
-from engine.methods.base import finish
 from engine.methods.catalogue import METHODS, methods_for
-from engine.methods.inverse.walks import Sequential
+from engine.methods.inverse.sequential import Sequential
 from engine.methods.steps import Returned
+from engine.methods.watching import run_loop, watch
 from engine.uniforms.stream import UniformStream, source_of
 from tests.reference import EXAMPLES, LAWS, WORKBOOK, fit_p_value
 
@@ -60,27 +60,35 @@ class TestEveryPair:
         setup = setup_of(text, method)
         n = 8 if (setup.sampler.expected_uniforms or 0) > 100 or setup.target.origin else 25
         looped = setup.stream()
-        draws = [finish(setup.sampler.loop(looped)) for _ in range(n)]
+        draws = [run_loop(setup.sampler, looped, []) for _ in range(n)]
         for chunk in (1, 7, n):
             stream = setup.stream()
             x, costs = in_bulk(setup.sampler, stream, n, chunk)
-            assert x.tolist() == [draw.x for draw in draws]
-            assert costs.tolist() == [draw.cost for draw in draws]
+            assert x.tolist() == [draw.x[0] for draw in draws]
+            assert costs.tolist() == [draw.costs()[0] for draw in draws]
             assert stream.used == looped.used
+        whole = setup.sampler.bulk(setup.stream(), 1)
+        assert {name: column.tolist() for name, column in draws[0].details.items()} == {
+            name: whole.details[name].tolist() for name in setup.columns.details
+        }
+        with setup.stream().reader() as reader:
+            draw, _ = setup.sampler.plain_loop(reader)
+            assert [draw() for _ in range(n)] == x.tolist()
 
     def test_edge_uniforms_give_possible_values(self, text, method):
         setup, reference = setup_of(text, method), LAWS[text]
         rest = np.random.default_rng(1).random(5000)
         for edge in (0, TINY, 0.5, ALMOST_ONE):
             uniforms = np.append([edge] * 4, rest)
-            *steps, last = setup.sampler.loop(UniformStream(source_of(uniforms)))
+            *steps, last = watch(setup.sampler, UniformStream(source_of(uniforms)))[0]
             assert isinstance(last, Returned)
             assert last.x == setup.sampler.bulk(UniformStream(source_of(uniforms)), 1).x[0]
             assert np.isfinite(last.x)
             assert setup.target.lo <= last.x <= setup.target.hi
             assert not hasattr(reference, "logpmf") or reference.logpmf(last.x) > -np.inf
             assert all(
-                step.says and 0 <= step.line < len(setup.sampler.pseudocode) for step in (*steps, last)
+                setup.sampler.tell(step).says and step.line in setup.sampler.pseudocode
+                for step in (*steps, last)
             )
 
     def test_running_out_of_uniforms_is_an_error(self, text, method):
@@ -98,7 +106,7 @@ def test_the_battery_rejects_a_wrong_sampler():
     x, _ = in_bulk(wrong, setup.stream(), DRAWS, DRAWS)
     assert fit_p_value(x, LAWS["poisson(4)"]) < LEVEL
     stream = setup.stream()
-    assert x[:100].tolist() != [finish(wrong.loop(stream)).x for _ in range(100)]
+    assert x[:100].tolist() != [run_loop(wrong, stream, []).x[0] for _ in range(100)]
 
 
 @pytest.mark.parametrize(

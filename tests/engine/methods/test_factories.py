@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Experiment, InputError
-from engine.methods.factories.factory import Coins, Moved
+from engine.methods.factories.factory import Moved
 from engine.run import typical_steps
 from tests.reference import EXAMPLES
 
@@ -16,12 +16,8 @@ COINS = [text for text in EXAMPLES if Experiment(text).law().convention.startswi
 def run(factory, flips, uniform=None):
     """The output, and the flips that it took."""
     left = list(flips)
-    narration = factory.narrate(Coins(lambda coin: left.pop(0), lambda: uniform))
-    try:
-        while True:
-            next(narration)
-    except StopIteration as done:
-        return done.value, len(flips) - len(left)
+    output = factory.routine.bound(lambda: uniform, {}, watched=False, flip=lambda: left.pop(0))()
+    return output, len(flips) - len(left)
 
 
 def sequences(length, p):
@@ -35,7 +31,7 @@ def test_monomials_are_exact(heads, tails, method):
     """Two polynomials of degree n that agree at n + 1 points are the same."""
     sampler = Experiment(f"monomial(1/3, {heads}, {tails})", method).prepare().sampler
     n = heads + tails
-    outcomes = {flips: run(sampler.factory, flips) for flips, _ in sequences(n, 0)}
+    outcomes = {flips: run(sampler, flips) for flips, _ in sequences(n, 0)}
     for p in (Fraction(1, k) for k in range(2, n + 3)):
         assert (
             sum(chance * outcomes[flips][0] for flips, chance in sequences(n, p))
@@ -60,8 +56,8 @@ def test_bernstein_factories_are_exact_and_of_least_degree(formula, f, degree):
     thresholds = setup.target.coefficients
     for flips, _ in sequences(degree, 0):  # it gives 1 exactly when its uniform is below the threshold
         a = float(thresholds[sum(flips)])
-        assert a == 0 or run(setup.sampler.factory, flips, math.nextafter(a, 0))[0] == 1
-        assert a == 1 or run(setup.sampler.factory, flips, a)[0] == 0
+        assert a == 0 or run(setup.sampler, flips, math.nextafter(a, 0))[0] == 1
+        assert a == 1 or run(setup.sampler, flips, a)[0] == 0
     for p in (Fraction(1, k) for k in range(2, degree + 3)):
         assert sum(chance * thresholds[sum(flips)] for flips, chance in sequences(degree, p)) == f(p)
 
@@ -77,16 +73,16 @@ def test_a_polynomial_without_a_factory_is_refused(formula, words):
 
 @pytest.mark.parametrize("text", COINS)
 def test_a_factory_is_the_same_whatever_p_is(text):
-    factories = [Experiment(text.replace("(0.3", f"({p}")).prepare().sampler.factory for p in (0.1, 0.3)]
-    np.testing.assert_equal(*map(vars, factories))
+    routines = [Experiment(text.replace("(0.3", f"({p}")).prepare().sampler.routine for p in (0.1, 0.3)]
+    np.testing.assert_equal(*({**routine.arguments, "flip": None, "flip_q": None} for routine in routines))
 
 
 @pytest.mark.parametrize("text", COINS)
 def test_every_move_follows_an_arrow_of_the_diagram(text):
     sampler = Experiment(text).prepare().sampler
-    arrows = {step.arrow for step in typical_steps(sampler) if isinstance(step, Moved)}
+    arrows = {sampler.move(step).arrow for step in typical_steps(sampler) if isinstance(step, Moved)}
     assert arrows
-    assert arrows <= set(sampler.factory.diagram.arrows)
+    assert arrows <= set(sampler.diagram.arrows)
 
 
 @pytest.mark.parametrize(

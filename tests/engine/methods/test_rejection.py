@@ -72,7 +72,7 @@ def test_too_small_a_c_warns_and_gives_the_clipped_law():
     clipped = ByCdf(lambda x: np.interp(x, grid, area / area[-1]), None, None)
     assert "too small" in setup.warnings[0]
     assert setup.sampler.expected_cost == pytest.approx(1 / area[-1])
-    np.testing.assert_allclose(setup.sampler.resulting.cdf(grid), clipped.cdf(grid), atol=1e-7)
+    np.testing.assert_allclose(setup.sampler.covering.resulting.cdf(grid), clipped.cdf(grid), atol=1e-7)
     x = experiment.sample(20_000)
     assert fit_p_value(x, clipped) > 1e-4 > fit_p_value(x, stats.beta(2, 2))
 

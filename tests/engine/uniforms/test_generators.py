@@ -110,7 +110,7 @@ def test_the_serial_tests_catch_what_they_should(text, passed):
 def test_watched_and_bulk_uniforms_are_one_stream():
     run = GeneratorRun(parse_generator("lcg(13, 31)"), 1)
     run.draw(2)
-    assert [step.says for step in run.trace().steps[:2]] == ["13 × 14 = 182.", "182 mod 31 = 27."]
+    assert [run.tell(step).says for step in run.trace().steps[:2]] == ["13 × 14 = 182.", "182 mod 31 = 27."]
     assert run.snapshot().first.tolist() == [13 / 31, 14 / 31, 27 / 31]
 
 

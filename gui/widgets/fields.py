@@ -11,10 +11,10 @@ from engine.errors import InputError
 from engine.formulas.constants import parse_number
 from engine.formulas.formula import parse_formula
 from gui import theme
-from gui.forms.numbers import number_text
 from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Choice, Label, Slider, column, restyle, row
 from gui.widgets.formula_label import FormulaLabel
+from gui.widgets.numbers import number_text
 
 _LONGEST_TEXT = 10**6
 

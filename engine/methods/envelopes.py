@@ -1,0 +1,52 @@
+"""What a method that proposes under an envelope offers to the reports, the exports and the window."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.distributions.base import Distribution
+from engine.methods.steps import Step
+from engine.uniforms.stream import UniformStream
+
+
+@dataclass(frozen=True)
+class Proposed(Step):
+    y: float
+
+
+@dataclass(frozen=True)
+class Raised(Step):
+    """U lifts the proposal to that share of the envelope's height."""
+
+    y: float
+    u: float
+
+
+@dataclass(frozen=True)
+class Judged(Step):
+    y: float
+    u: float
+    threshold: float
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class Covering:
+    proposal: Distribution
+    aligned: Distribution
+    """The proposal, on the target's codes for labels."""
+    c: float
+    least_c: float
+    binds_at: float
+    resulting: Distribution | None
+    """The law that the draws follow, if c is too small."""
+    acceptance: float
+    rounds: Callable[[UniformStream, int], dict[str, Array]]
+    """A block of rounds, as columns. It ends on an acceptance, that many at most, if it has any."""
+
+    def proposals_per_draw(self, counts: Array) -> Floats:
+        """The chance that a draw takes each of these numbers of proposals: a geometric law."""
+        chance = min(1, self.acceptance)
+        return np.where(counts > 0, chance * (1 - chance) ** np.maximum(counts - 1, 0), 0)

@@ -1,0 +1,101 @@
+"""c·p, as the chance that a walk from 1 ever reaches 0 (Huber, 2016).
+
+Tails takes a second uniform, for a geometric jump by inversion; reaching the ceiling k takes one more.
+"""
+
+from math import log, log1p
+
+from engine.distributions.coins import laws
+from engine.methods.factories.factory import (
+    Auxiliary,
+    Coin,
+    Diagram,
+    Factory,
+    Flipped,
+    Move,
+    Moved,
+    Node,
+    chance,
+)
+from engine.methods.routine import Uniform
+from engine.methods.steps import Loop
+from engine.numerals import brief
+
+
+def draw(flip: Coin, uniform: Uniform, c: float, eps: float) -> Loop:
+    k = 4.6 / eps
+    eps = min(eps, 0.644)
+    i = 1
+    while i > 0:
+        if flip():
+            i -= 1
+            yield Flipped("flip", (i, k, eps), True)
+        else:
+            yield Flipped("flip", (i, k, eps), False)
+            u = uniform()
+            i += int(log1p(-u) / -log(c))
+            yield Auxiliary("jump", (i, k, eps), u)
+        if i >= k:
+            u = uniform()
+            yield Auxiliary("ceiling", (i, k, eps), u)
+            if u >= (1 + eps / 2) ** -i:
+                return 0
+            c *= 1 + eps / 2
+            eps /= 2
+            k *= 2
+    return 1
+
+
+class Linear(Factory):
+    title, targets, law, picture = "Huber's walk", "linear", laws.Linear, "walk"
+    returned_last, expected_uniforms = (1,), None
+    pseudocode = {
+        "start": "i ← 1; k ← 4.6/ε",
+        "flip": "flip; heads: i ← i − 1",
+        "jump": "  tails: i ← i − 1 + geometric",
+        "ceiling": "i ≥ k: go on by chance, or 0",
+        "return": "return 1 at i = 0",
+    }
+    diagram = Diagram(
+        {
+            "flip": Node("flip", "flip", 1.1, 0),
+            "jump": Node("jump up", "uniform", 2.5, 0),
+            "go": Node("go on?", "uniform", 2.5, 1),
+            "1": Node("1", "output", 0, 0),
+            "0": Node("0", "output", 1.1, 1),
+        },
+        {
+            ("flip", "flip"): "H",
+            ("flip", "1"): "i = 0",
+            ("flip", "jump"): "T",
+            ("jump", "flip"): "i < k",
+            ("jump", "go"): "i ≥ k",
+            ("flip", "go"): "",
+            ("go", "flip"): "yes",
+            ("go", "0"): "no",
+        },
+    )
+
+    def __init__(self, target: laws.Linear) -> None:
+        super().__init__(target)
+        self.routine = self.with_coins(draw, c=target.c, eps=target.eps)
+
+    def move(self, step: Moved) -> Move:
+        i, k, eps = step.state
+        following = "1" if i == 0 else "go" if i >= k else "flip"
+        match step:
+            case Flipped(heads=True):
+                return Move(f"Heads: the walk steps down to {i}.", f"i = {i}", ("flip", following), (i, k))
+            case Auxiliary("jump", _, u):
+                return Move(
+                    f"U = {brief(u)} gives the jump: the walk is at {i}.",
+                    f"i = {i}",
+                    ("jump", following),
+                    (i, k),
+                )
+            case Auxiliary(_, _, u):
+                go_on = (1 + eps / 2) ** -i
+                then, node = ("double k", "flip") if u < go_on else ("return 0", "0")
+                says = f"The walk has reached k = {brief(k)}. {chance(u, go_on)}: {then}."
+                return Move(says, brief(go_on, 3), ("go", node))
+        return Move("Tails: the walk will jump.", f"i = {i}", ("flip", "jump"))

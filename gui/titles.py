@@ -1,0 +1,13 @@
+"""The panels' names, in the order of the rail."""
+
+TITLES = {
+    "inverse": "Inverse",
+    "rejection": "Accept-reject",
+    "composition": "Composition",
+    "factories": "Factories",
+    "continuous": "Continuous",
+    "uniforms": "Uniforms",
+    "compare": "Compare",
+    "check": "Check",
+}
+FIRST, FIRST_TOOL = "inverse", "uniforms"
