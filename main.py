@@ -34,9 +34,7 @@ def _dispatch(arguments: Namespace) -> int:
             return list_all(arguments)
     from engine.commands import drawing
 
-    return {"sample": drawing.sample, "report": drawing.report, "code": drawing.code}[arguments.command](
-        arguments
-    )
+    return getattr(drawing, arguments.command)(arguments)
 
 
 def _run(words: Sequence[str]) -> int:

@@ -45,10 +45,22 @@ class Experiment:
     n: int | None = None
     title: str = ""
     folder: Path | None = field(default=None, compare=False)
-    """What a path in the target is relative to."""
+    """What a path in the target is relative to, and where a program runs."""
+    program: str | None = None
+    """The text of someone's own sampler. The target may then be empty. Only `engine.programs` ever runs it."""
+    language: str | None = None
+    call: str | None = None
+    column: str | None = None
 
     def prepare(self) -> "Setup":
+        self._refuse_program()
         return self.prepare_for(self.law())
+
+    def _refuse_program(self) -> None:
+        if self.program is not None:
+            raise InputError(
+                "This experiment holds a program, which runs only with --call or the Run button.", "program"
+            )
 
     def law(self) -> Distribution:
         with in_field("target"):
@@ -56,6 +68,7 @@ class Experiment:
 
     def prepare_for(self, target: Distribution) -> "Setup":
         """The same, for a law that has been built already."""
+        self._refuse_program()
         if self.n is not None:
             check_count(self.n)
         generator = self._generator()
@@ -85,6 +98,8 @@ class Experiment:
     def _generator(self) -> UniformGenerator:
         with in_field("generator"):
             generator = parse_generator(self.generator)
+        if self.program is not None:  # the seed must suit the language's own generator
+            generator = parse_generator("r" if self.language == "r" else "mt19937")
         with in_field("uniforms"):
             return generator if self.uniforms is None else TypedUniforms(self.uniforms)
 

@@ -19,3 +19,10 @@ ALMOST_ONE = 1 - TINY  # the largest uniform
 DERIVING_SECONDS = 12  # for F and its inverse as formulas
 SLOW_SECONDS = 60  # work that will take longer is announced first
 LARGE_FILE_BYTES = 10**9
+
+# For someone's own program.
+PROGRAM_SECONDS = 60.0
+MAX_PROGRAM_MEMORY = 2 * 10**9
+MAX_PROGRAM_OUTPUT = 50 * 10**6
+MAX_PROGRAM_DRAWS = 10**7
+MAX_PROGRAM_CHARACTERS = 500_000

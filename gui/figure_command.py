@@ -3,8 +3,10 @@
 import os
 from argparse import Namespace
 
-from engine.commands.drawing import prepare, warn_if_heavy
+from engine.commands.drawing import announce_seed, experiment_asked, prepare, warn_if_heavy
+from engine.commands.programs import run_program
 from engine.commands.terminal import progress_bar
+from engine.programs.survey import survey
 from engine.run import Run
 from gui import theme
 from gui.application import start_qt
@@ -12,24 +14,33 @@ from gui.drawing.figures import check_figure_name, save_figure
 from gui.drawing.scene import Frame
 from gui.drawing.view import SceneView
 from gui.panels.scenery import histogram_for
+from gui.plots.histogram import Histogram
 from gui.stages.catalogue import stage_for
+from gui.stages.program import pictures_for
+from gui.stages.stage import Landing
 
 _WIDTH, _HEIGHTS = 800, (360, 240)
 
 
 def draw_figure(arguments: Namespace) -> int:
     check_figure_name(arguments.output)
-    setup = prepare(arguments)
-    warn_if_heavy(setup, None)
-    stage = stage_for(setup.sampler)
-    run = Run(setup, stage.axis)
-    with progress_bar(setup.count()) as progress:
-        run.draw(setup.count() - 1, lambda: progress(run.count))
+    stage: Landing
+    if (experiment := experiment_asked(arguments)).program is None:
+        setup = prepare(experiment)
+        warn_if_heavy(setup, None)
+        stage = stage_for(setup.sampler)
+        run, n, histogram = Run(setup, stage.axis), setup.count(), histogram_for(setup, stage)
+    else:
+        session, n = run_program(announce_seed(experiment, experiment.seeded()), arguments, watched=True)
+        stage = next(iter(pictures_for(session, session.axis(), survey(session)).values()))
+        run, histogram = Run(session, stage.axis), Histogram(stage.axis)
+    with progress_bar(n) as progress:
+        run.draw(n - 1, lambda: progress(run.count))
     steps = run.trace().steps
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application = start_qt(theme.Theme(dark=arguments.theme == "dark"))
     views = [SceneView("Stage"), SceneView("Histogram")]
-    for view, scene, height in zip(views, (stage, histogram_for(setup, stage)), _HEIGHTS, strict=True):
+    for view, scene, height in zip(views, (stage, histogram), _HEIGHTS, strict=True):
         view.resize(_WIDTH, height)
         view.show()
         view.show_scene(scene, Frame(run.snapshot(final=False), steps))

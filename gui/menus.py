@@ -29,8 +29,8 @@ _RUN = (
 )
 _ABOUT = f"""Version {VERSION}, under the MIT licence.
 
-It is built on Python, Qt and PySide6, pyqtgraph, NumPy, SciPy and ziamath. Its type is Inter, by the Inter Project
-Authors, under the SIL Open Font License."""
+It is built on Python, Qt and PySide6, pyqtgraph, NumPy, SciPy, SymPy, Pygments and ziamath. Its type is
+Inter, by the Inter Project Authors, under the SIL Open Font License."""
 
 
 def _add(menu: QMenu, text: str, keys: str, act: Callable[[], Any]) -> QAction:
@@ -72,7 +72,7 @@ class Menus:
 
     def _fill_file(self, menu: QMenu) -> None:
         workspace = self._workspace
-        _add(menu, "Open an experiment or a lesson…", "Ctrl+O", workspace.ask_to_open)
+        _add(menu, "Open an experiment, a lesson or a program…", "Ctrl+O", workspace.ask_to_open)
         self.recent = menu.addMenu("Open recent")
         self.recent.aboutToShow.connect(self._list_recent)
         _add(menu, "Save the experiment…", "Ctrl+S", workspace.save)

@@ -15,6 +15,7 @@ from engine.lessons.library import built_in_lessons
 from gui.drawing.figures import save_figure
 from gui.panels.animated import AnimatedPanel
 from gui.panels.method import MethodPanel
+from gui.panels.program import ProgramPanel
 from gui.settings import Settings
 from gui.titles import FIRST, TITLES
 from gui.window import MainWindow
@@ -23,6 +24,13 @@ from gui.workspace import Workspace
 from resources import FOLDER
 
 _PATIENCE_SECONDS = 60
+_PROGRAM = """import math, random
+import numpy as np
+from scipy import stats
+
+def draw():
+    return -math.log(1 - random.random()) + np.random.exponential() + stats.expon.rvs()
+"""
 
 
 def wait_until_quiet(window: MainWindow) -> None:
@@ -41,6 +49,9 @@ def _try_everything(
 ) -> None:
     for name in TITLES:
         panel = workspace.show_panel(name)
+        if isinstance(panel, ProgramPanel):
+            panel.load(Experiment("gamma(3, 1)", program=_PROGRAM, language="python", call="draw()"))
+            panel.run()
         panel.command("add_hundred")
         wait_until_quiet(window)
         check(f"the {name} panel", panel.ready and panel.drawn == 100 * isinstance(panel, AnimatedPanel))

@@ -32,6 +32,8 @@ class Settings:
     recent: list[str] = field(default_factory=list)
     setups: dict[str, Any] = field(default_factory=dict)
     """Each panel's experiment, with the keys of an experiment file and `folder`."""
+    interpreters: dict[str, str] = field(default_factory=dict)
+    """By language, where the user has chosen one."""
 
     @classmethod
     def load(cls) -> "Settings":

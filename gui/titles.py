@@ -9,5 +9,6 @@ TITLES = {
     "uniforms": "Uniforms",
     "compare": "Compare",
     "check": "Check",
+    "code": "Your code",
 }
 FIRST, FIRST_TOOL = "inverse", "uniforms"

@@ -172,7 +172,7 @@ class MainWindow(QMainWindow):
         self._loader.stop()
         shut_down_workers(self)
         if self.workspace:
-            self.workspace.remember()
+            self.workspace.shut_down()
         size = self.normalGeometry().size() if self.isMaximized() or self.isFullScreen() else self.size()
         self.settings.width, self.settings.height, self.settings.maximized = (
             size.width(),

@@ -1,7 +1,6 @@
 """The panels and the lesson pane, and the experiments and lessons that are opened in them."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +15,7 @@ from engine.files.experiments import experiment_data, experiment_from, load_expe
 from engine.lessons.lesson import Lesson, WorkedLesson, is_lesson, load_lesson
 from engine.lessons.library import built_in_lessons
 from engine.methods.catalogue import find_method
+from engine.programs.text import is_program
 from gui.dialogs import files
 from gui.dialogs.dialog import Notice
 from gui.drawing import figures
@@ -35,6 +35,8 @@ _LONGEST_REMEMBERED = 200_000
 
 def _home_of(experiment: Experiment) -> str:
     """The panel of its method. One with a proposal goes to accept-reject, even to be refused there."""
+    if experiment.program is not None:
+        return "code"
     if experiment.proposal and (experiment.method or "accept").lower().startswith("accept"):
         return "rejection"
     return find_method(experiment.method, experiment.law()).panel
@@ -88,6 +90,8 @@ class Workspace(QWidget):
         fresh = name not in self.panels
         if fresh:
             self.panels[name] = new_panel(name)
+            self.panels[name].use_settings(self._settings)
+            self.panels[name].handed_on.connect(lambda handed: self._show_opened((handed, _home_of(handed))))
             self._stack.addWidget(self.panels[name])
         panel = self.panels[name]
         self._stack.setCurrentWidget(panel)
@@ -109,9 +113,10 @@ class Workspace(QWidget):
             panel.restore(experiment_from(stored, folder))
         self._hand_generator(panel)
 
-    def remember(self) -> None:
+    def shut_down(self) -> None:
         self._settings.panel = self.panel.name
         for name, panel in self.panels.items():
+            panel.shut_down()
             if (experiment := panel.experiment) and len(experiment.target) + len(
                 experiment.proposal or ""
             ) < _LONGEST_REMEMBERED:
@@ -132,6 +137,12 @@ class Workspace(QWidget):
             panel.edited()
 
     def open_file(self, path: Path) -> None:
+        if is_program(path):
+            self.close_lesson()
+            self.show_panel("code").take([path])
+            self._settings.remember_file(path)
+            return
+
         def work(job: Job) -> tuple[WorkedLesson | Experiment, str]:
             if is_lesson(path):
                 return _worked(load_lesson(path), job)
@@ -191,11 +202,13 @@ class Workspace(QWidget):
             self.open_file(source[0])
         elif not isinstance(source, str) and (len(source) > 1 or source[0].is_dir()):
             self.show_panel("check").take(source)
+        elif not isinstance(source, str) and is_program(source[0]) and self.panel.name != "check":
+            self.open_file(source[0])
         elif not self.panel.take(source):
             self.show_panel(FIRST).take(source)
 
     def ask_to_open(self) -> None:
-        if path := files.ask_to_open(self, "Open an experiment or a lesson", files.TOML):
+        if path := files.ask_to_open(self, "Open an experiment, a lesson or a program", files.OPENABLE):
             self.open_file(path)
 
     def ask_to_import(self) -> None:
@@ -205,14 +218,12 @@ class Workspace(QWidget):
     def save(self) -> None:
         panel = self.panel
 
-        def save_now() -> None:
-            assert panel.experiment
-            experiment = replace(panel.experiment, n=panel.drawn or panel.experiment.n)
+        def save_now(experiment: Experiment) -> None:
             if path := files.ask_to_save(self, "Save the experiment", "experiment.toml", files.TOML):
                 panel.save_in_background(path, partial(save_experiment, experiment, path))
                 self._settings.remember_file(path)
 
-        panel.when_ready(save_now)
+        panel.with_experiment(save_now)
 
     def save_figure(self) -> None:
         if path := files.ask_to_save(self, "Save the figure", "figure.png", figures.FILTER):

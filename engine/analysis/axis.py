@@ -36,6 +36,7 @@ class Axis:
     """The atoms that stand beside a density, and are counted apart from the bars."""
     pilot: Floats | None = None
     """Where there is no theory: some trial draws. `law` is then only a ruler that spans them."""
+    name: str = ""
 
     @property
     def theory(self) -> Distribution | None:
@@ -53,7 +54,7 @@ class Axis:
 
     @property
     def variable(self) -> str:
-        return "y" if self.law.origin else "x"
+        return self.name or ("y" if self.law.origin else "x")
 
     @property
     def span(self) -> tuple[float, float]:
@@ -157,8 +158,12 @@ def axis_for(law: Distribution, also: Sequence[float] = (), *, from_lowest: bool
     return Axis(law, edges, np.append(np.nextafter(lo, -np.inf), edges[1:]), spikes)
 
 
-def pilot_axis(x: Floats) -> Axis:
+def pilot_axis(x: Floats, labels: Sequence[str] | None = None) -> Axis:
     """For draws that have no theory."""
+    if labels:
+        return replace(
+            axis_for(FAMILIES["table"].create(values=list(labels), weights=[1] * len(labels))), pilot=x
+        )
     whole = bool((x == x.round()).all() and np.abs(x).max() < 1e14)
     lo, hi = _bulk(np.quantile(x, _LEVELS), 4 * whole)
     margin = (hi - lo) / math.sqrt(len(x))

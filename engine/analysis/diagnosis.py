@@ -1,6 +1,6 @@
 """Judges a student's sample against a target, and names the mistake if there is a usual one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -59,19 +59,20 @@ class Verdict:
         return "unreadable" if self.fits is None else "fits" if self.fits else "does not fit"
 
 
-def files_in(paths: Sequence[Path]) -> list[Path]:
-    """A folder stands for the data files in it and in its subfolders."""
+def files_in(paths: Sequence[Path], suffixes: Collection[str] = _SUFFIXES) -> list[Path]:
+    """A folder stands for the files of those kinds in it and in its subfolders."""
     found: list[Path] = []
     for path in paths:
         if not path.is_dir():
             found.append(path)
             continue
-        inside = (p for p in sorted(path.rglob("*")) if p.is_file() and p.suffix.lower() in _SUFFIXES)
+        inside = (p for p in sorted(path.rglob("*")) if p.is_file() and p.suffix.lower() in suffixes)
         data = [
             p for p in inside if not any(part.startswith((".", "~$")) for part in p.relative_to(path).parts)
         ]
         if not data:
-            raise InputError(f"The folder {path} holds no CSV, text or workbook files.")
+            kinds = "CSV, text or workbook files. For programs, give a call" if "" in suffixes else "programs"
+            raise InputError(f"The folder {path} holds no {kinds}.")
         found += data
     return found
 

@@ -1,40 +1,65 @@
 """A run's results, as data and as text."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from engine.analysis.fit import Fit, p_text
 from engine.analysis.tally import KS_DRAWS, Snapshot
-from engine.experiment import Setup
+from engine.distributions.base import Distribution
+from engine.experiment import Experiment, Setup
 from engine.formulas.formula import Formula
+from engine.methods.envelopes import Covering
 from engine.numerals import brief
 
 UNDETERMINED_WORDS = "could not be determined"
 
 
-def report_data(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None) -> dict[str, Any]:
-    experiment, sampler = setup.experiment, setup.sampler
+@dataclass(frozen=True)
+class Subject:
+    """What made the draws."""
+
+    experiment: Experiment
+    law: Distribution | None
+    method: str
+    generator: str
+    cost_unit: str
+    expected_cost: float | None = None
+    covering: Covering | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Subject":
+        sampler = setup.sampler
+        named = setup.experiment, setup.target, sampler.name, setup.generator.text
+        return cls(
+            *named, sampler.cost_unit, sampler.expected_cost, sampler.covering, setup.notes, setup.warnings
+        )
+
+
+def report_data(subject: Subject, snapshot: Snapshot, inverse: Formula | None = None) -> dict[str, Any]:
+    experiment, law = subject.experiment, subject.law
     data: dict[str, Any] = {
-        "target": experiment.target,
-        "convention": setup.target.convention,
-        "method": sampler.name,
-        "generator": setup.generator.text,
+        "target": experiment.target or None,
+        "convention": law and law.convention,
+        "method": subject.method,
+        "generator": subject.generator,
         "seed": experiment.seed,
         "n": snapshot.n,
         "uniforms_used": snapshot.uniforms,
         "mean": snapshot.mean,
         "variance": snapshot.variance,
         "theory": {
-            "mean": setup.target.mean,
-            "variance": setup.target.variance,
-            "undetermined": setup.target.undetermined,
+            "mean": law and law.mean,
+            "variance": law and law.variance,
+            "undetermined": law.undetermined if law else [],
             "quantile": inverse and inverse.text,
         },
         "cost": {
-            "unit": sampler.cost_unit,
+            "unit": subject.cost_unit,
             "observed": snapshot.mean_cost,
-            "expected": finite(sampler.expected_cost),
+            "expected": finite(subject.expected_cost),
         },
         "c": None,
         "fit": {
@@ -42,10 +67,10 @@ def report_data(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None
             "verdict": snapshot.fit.verdict,
             "ks": asdict(snapshot.ks) if snapshot.ks else None,
         },
-        "notes": list(setup.notes),
-        "warnings": list(setup.warnings),
+        "notes": list(subject.notes),
+        "warnings": list(subject.warnings),
     }
-    if covering := sampler.covering:
+    if covering := subject.covering:
         data |= {"proposal": experiment.proposal, "c": covering.c, "least_c": covering.least_c}
     return data
 
@@ -63,25 +88,25 @@ def fit_details(snapshot: Snapshot) -> list[str]:
     return [line(fit) for fit in (snapshot.fit, snapshot.ks) if fit and fit.p_value is not None]
 
 
-def report_text(setup: Setup, snapshot: Snapshot, inverse: Formula | None = None) -> str:
+def report_text(subject: Subject, snapshot: Snapshot, inverse: Formula | None = None) -> str:
     def row(name: str, *numbers: float | None) -> str:
         cells = ["none" if x is None else brief(x, 6) for x in numbers]
-        if name in setup.target.undetermined:
+        if law and name in law.undetermined:
             cells[-1] = f"  {UNDETERMINED_WORDS}"
         return f"{name:<24}" + "".join(f"{cell:>16}" for cell in cells)
 
-    experiment, sampler, law = setup.experiment, setup.sampler, setup.target
+    experiment, law = subject.experiment, subject.law
     seed = "" if experiment.seed is None else f", seed {experiment.seed}"
-    proposal = f" from {experiment.proposal}, c = {brief(sampler.covering.c, 6)}" if sampler.covering else ""
+    proposal = f" from {experiment.proposal}, c = {brief(subject.covering.c, 6)}" if subject.covering else ""
     lines = [
         *([experiment.title] if experiment.title else []),
-        f"{experiment.target[:200]}: {law.convention}",
-        f"{snapshot.n:,} draws by {sampler.name}{proposal}; generator {setup.generator.text}{seed}",
+        *([f"{experiment.target[:200]}: {law.convention}"] if law else []),
+        f"{snapshot.n:,} draws by {subject.method}{proposal}; generator {subject.generator}{seed}",
         "",
         f"{'':<24}{'sample':>16}{'theory':>16}",
-        row("mean", snapshot.mean, law.mean),
-        row("variance", snapshot.variance, law.variance),
-        row(f"{sampler.cost_unit} a draw", snapshot.mean_cost, sampler.expected_cost),
+        row("mean", snapshot.mean, *([law.mean] if law else [])),
+        row("variance", snapshot.variance, *([law.variance] if law else [])),
+        row(f"{subject.cost_unit} a draw", snapshot.mean_cost, subject.expected_cost),
         "",
         *([f"The inverse CDF is {inverse.text}."] if inverse else []),
         snapshot.fit.verdict,

@@ -76,8 +76,6 @@ class Sample:
 
     def scrutinise(self, law: Distribution, *, order: bool = False) -> Scrutiny:
         x, half, edges = self._as_seen_by(law)
-        distinct = np.unique(x)
-        impossible = distinct[~_possible(law, distinct, self._half_step(law, distinct))]
         cells, n = Cells(law, edges), len(x)
         counts = cells.count(x)
         p_values = {}
@@ -91,7 +89,11 @@ class Sample:
         p_values["extremes"] = _extremes_p(law, x, half)
         if order:
             p_values |= order_p_values(self.x, self.ordered)
-        return Scrutiny(p_values, impossible)
+        return Scrutiny(p_values, self.impossible(law))
+
+    def impossible(self, law: Distribution) -> Floats:
+        distinct = np.unique(self.ordered)
+        return distinct[~_possible(law, distinct, self._half_step(law, distinct))]
 
     def _is_as_good_as_exact(self, law: Distribution, x: Floats) -> bool:
         """Whether the law is continuous, and rounding moves its CDF too little for a test to notice."""

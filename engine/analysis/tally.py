@@ -30,7 +30,7 @@ class History:
 @dataclass(frozen=True)
 class Snapshot:
     n: int
-    uniforms: int
+    uniforms: int | None
     mean: float | None
     variance: float | None
     mean_cost: float | None

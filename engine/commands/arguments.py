@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from engine.version import VERSION
 
-COMMANDS = ("sample", "report", "code", "figure", "check", "list")
+COMMANDS = ("sample", "report", "code", "trace", "figure", "check", "list")
 
 _EXAMPLES = """examples:
   variatelab                                    open the window
@@ -20,6 +20,7 @@ _EXAMPLES = """examples:
   variatelab code "geometric(0.2)" --method direct --generator r --seed 1 --language r
   variatelab figure "normal(0, 1)" -n 500 -o normal.pdf
   variatelab check homework.csv --against "exponential(2)"
+  variatelab check homework.R --call "draw(4)" --against "poisson(4)"
 
 exit status: 0 done; 1 a checked file does not fit; 2 bad input"""
 
@@ -29,18 +30,30 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"variatelab: {message}. See `{self.prog} --help`.\n")
 
 
+def _add_drawing_options(parser: argparse.ArgumentParser, default_draws: str) -> None:
+    parser.add_argument("--method", help="`variatelab list` shows them; the default suits the target")
+    parser.add_argument("--proposal", metavar="TARGET", help="draw by accept-reject from this")
+    parser.add_argument("--c", help="the envelope constant; the least possible by default")
+    parser.add_argument("--seed", help="picked and shown if not given")
+    parser.add_argument("-n", help=f"how many draws: {default_draws} by default; 1e6 is fine")
+    program = parser.add_argument_group("for a program")
+    program.add_argument("--call", help="what makes the draws, such as draw(4). Without it no program is run")
+    program.add_argument("--timeout", metavar="SECONDS", help="60 by default")
+    program.add_argument("--interpreter", metavar="PATH", help="the Rscript or the Python to run it with")
+
+
 def _experiment_command(
     commands: argparse._SubParsersAction, name: str, summary: str
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-    parser.add_argument("what", metavar="WHAT", help='a target such as "poisson(4)", or an experiment file')
-    parser.add_argument("--method", help="`variatelab list` shows them; the default suits the target")
-    parser.add_argument("--proposal", metavar="TARGET", help="draw by accept-reject from this")
-    parser.add_argument("--c", help="the envelope constant; the least possible by default")
+    parser.add_argument(
+        "what", metavar="WHAT", help='a target such as "poisson(4)", an experiment file, or a program'
+    )
     parser.add_argument("--generator", help="pcg64 (default), r, mt19937, minstd, randu or lcg(a, m, c)")
-    parser.add_argument("--seed", help="picked and shown if not given")
     parser.add_argument("--uniforms", metavar="U1,U2,...", help="use these in place of a generator")
-    parser.add_argument("-n", help="how many draws: 1000 by default; 1e6 is fine")
+    _add_drawing_options(parser, "1000")
+    parser.add_argument("--column", metavar="NAME", help="which of a program's several values to take")
+    parser.add_argument("--against", metavar="TARGET", help="the law that a program should follow")
     return parser
 
 
@@ -73,14 +86,19 @@ def _parser() -> argparse.ArgumentParser:
     code.add_argument("--plot", action="store_true", help="add the histogram, with the density over it")
     code.add_argument("-o", "--output", type=Path, metavar="FILE", help="standard output by default")
 
+    _experiment_command(commands, "trace", "the first draw, line by line").add_argument(
+        "--json", action="store_true"
+    )
+
     figure = _experiment_command(commands, "figure", "a picture of the stage and histogram after n draws")
     figure.add_argument("-o", "--output", required=True, type=Path, metavar="FILE.png|svg|pdf")
     figure.add_argument("--theme", choices=("light", "dark"), default="light")
 
-    check = commands.add_parser("check", help="test your own samples against a target")
+    check = commands.add_parser("check", help="test your own samples, or programs, against a target")
     check.add_argument("files", nargs="+", type=Path, metavar="FILE", help="files, or folders of them")
     check.add_argument("--against", required=True, metavar="TARGET")
     check.add_argument("--column", metavar="NAME", help="its heading or number, if the file has several")
+    _add_drawing_options(check, "10000")
     check.add_argument("--json", action="store_true")
     check.add_argument("-o", "--output", type=Path, metavar="FILE.csv", help="also write one row a file")
 

@@ -6,8 +6,13 @@ from typing import Any
 
 from engine.analysis.diagnosis import Verdict, check_source, files_in
 from engine.commands.terminal import progress_bar, tell
+from engine.distributions.base import Distribution
+from engine.errors import InputError
+from engine.experiment import Experiment
 from engine.files.summaries import save_verdicts
 from engine.language.targets import parse_target
+from engine.methods.catalogue import methods_taking
+from engine.programs.text import SUFFIXES, is_program
 
 
 def _as_json(verdict: Verdict) -> dict[str, Any]:
@@ -23,28 +28,68 @@ def _as_json(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _as_text(verdict: Verdict) -> str:
-    if verdict.fits is None:
+def _as_text(verdict: Verdict, more: dict[str, Any]) -> str:
+    if verdict.n is None:
         return f"{verdict.file}: {verdict.headline}\n    {verdict.diagnosis}"
     reading = " ".join((f"Read as {verdict.read_as}.", *verdict.notes))
     lines = (f"{verdict.file}: {verdict.headline} (n = {verdict.n:,})", verdict.diagnosis, reading)
-    return "\n    ".join((*lines, f"Tests: {verdict.tests_text}."))
+    matches = [f"It gives the very draws of {', '.join(more['matches'])}."] if more.get("matches") else []
+    first = (
+        [f"Draw {more['first_difference']:,} is the first that differs from the method's."]
+        if more.get("first_difference")
+        else []
+    )
+    return "\n    ".join((*lines, f"Tests: {verdict.tests_text}.", *matches, *first))
+
+
+def _mark_programs(arguments: Namespace, law: Distribution) -> list[tuple[Verdict, dict[str, Any]]]:
+    from engine.commands.drawing import announce_seed, options_from
+    from engine.commands.programs import conditions_from
+    from engine.programs.marking import mark_file, method_setup
+
+    asked, conditions = Experiment(arguments.against, **options_from(arguments)), conditions_from(arguments)
+    asked = announce_seed(asked, asked.seeded())
+    compared = asked.method or (asked.proposal and methods_taking("proposal")[0].name)
+    method = compared and method_setup(asked, law, compared).sampler.name
+    paths, rows = files_in(arguments.files, SUFFIXES), []
+    with progress_bar(len(paths)) as progress:
+        for path in paths:
+            mark = mark_file(path, asked, law, conditions)
+            first = mark.differences.get(method or "") if asked.method else None
+            rows.append(
+                (mark.verdict, {"matches": mark.matches, "first_difference": first, "edges": mark.edges})
+            )
+            progress(len(rows))
+    return rows
+
+
+def _check_samples(arguments: Namespace, law: Distribution) -> list[tuple[Verdict, dict[str, Any]]]:
+    for path in filter(is_program, arguments.files):
+        raise InputError(f'{path} is a program, and runs only with --call, such as --call "draw(4)".')
+    for name in ("method", "proposal", "c", "seed", "n", "timeout", "interpreter"):
+        if getattr(arguments, name) is not None:
+            raise InputError(f"The option {name} is for checking programs. Give --call, or drop it.")
+    paths, rows = files_in(arguments.files), list[tuple[Verdict, dict[str, Any]]]()
+    with progress_bar(len(paths)) as progress:
+        for path in paths:
+            rows.append((check_source(path, law, arguments.column), {}))
+            progress(len(rows))
+    return rows
 
 
 def check(arguments: Namespace) -> int:
-    law, paths = parse_target(arguments.against), files_in(arguments.files)
-    verdicts = []
-    with progress_bar(len(paths)) as progress:
-        for path in paths:
-            verdicts.append(check_source(path, law, arguments.column))
-            progress(len(verdicts))
+    rows = (_mark_programs if arguments.call else _check_samples)(arguments, parse_target(arguments.against))
+    verdicts = [verdict for verdict, _ in rows]
     print(
-        json.dumps([*map(_as_json, verdicts)], indent=2)
+        json.dumps([_as_json(verdict) | more for verdict, more in rows], indent=2)
         if arguments.json
-        else "\n".join(map(_as_text, verdicts))
+        else "\n".join(_as_text(*row) for row in rows)
     )
     if arguments.output:
-        save_verdicts(verdicts, arguments.output)
+        cells = [
+            {name: " ".join(v) if isinstance(v, tuple) else v for name, v in more.items()} for _, more in rows
+        ]
+        save_verdicts(verdicts, arguments.output, cells)
     unreadable = [verdict.diagnosis for verdict in verdicts if verdict.fits is None]
     for message in unreadable:
         tell(f"variatelab: {message}")

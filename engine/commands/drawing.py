@@ -1,29 +1,38 @@
-"""The commands that run an experiment: sample, report and code."""
+"""The commands that run an experiment: sample, report, code and trace."""
 
 import json
 import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from engine.analysis.report import report_data, report_text
+from engine.analysis.report import Subject, report_data, report_text
 from engine.cancellation import in_background
 from engine.commands.terminal import progress_bar, tell
+from engine.errors import InputError
 from engine.experiment import Experiment, Setup
 from engine.files.atomic import replacing
 from engine.files.experiments import KEYS, load_experiment, parse_options
 from engine.files.export import CsvOptions, csv_chunks, export_csv, forecast
 from engine.methods.catalogue import METHODS, OPTIONS
+from engine.programs.suggestion import suggest_calls
+from engine.programs.text import is_program, read_program
 from engine.run import Run, method_axis
+from engine.source import Source
 
 
-def _experiment(arguments: Namespace) -> Experiment:
+def experiment_asked(arguments: Namespace) -> Experiment:
     what = arguments.what
     is_file = what.lower().endswith(".toml") or ("(" not in what and os.path.isfile(what))
-    experiment = load_experiment(what) if is_file else Experiment(what)
-    given = parse_options(
-        {key: value for key in KEYS if (value := getattr(arguments, key, None)) is not None}
-    )
+    if is_program(what):
+        text, language = read_program(Path(what))
+        experiment = Experiment("", program=text, language=language, folder=Path(what).parent)
+    else:
+        experiment = load_experiment(what) if is_file else Experiment(what)
+    _require_fitting_options(experiment, arguments)
+    given = options_from(arguments) | ({"target": arguments.against} if arguments.against else {})
     # An option also sets aside whatever in the file would contradict it.
     if "proposal" in given:
         given = {"method": None, "c": None} | given
@@ -42,12 +51,47 @@ def _experiment(arguments: Namespace) -> Experiment:
     return replace(experiment, **given)
 
 
-def prepare(arguments: Namespace) -> Setup:
-    experiment = _experiment(arguments)
+def options_from(arguments: Namespace) -> dict[str, Any]:
+    keys = (key for key in KEYS if key != "language")  # which for `code` means something else
+    return parse_options({key: value for key in keys if (value := getattr(arguments, key, None)) is not None})
+
+
+def _require_fitting_options(experiment: Experiment, arguments: Namespace) -> None:
+    is_method = experiment.program is None
+    if not is_method and arguments.command == "code":
+        raise InputError(f"{arguments.what} is a program already. Give code a target, such as poisson(4).")
+    if not is_method and not arguments.call:
+        guesses = (
+            [experiment.call]
+            if experiment.call
+            else suggest_calls(experiment.program or "", experiment.language or "")
+        )
+        guess = [*guesses, "draw()"][0][:100]
+        raise InputError(
+            f'{arguments.what} is a program, and runs only with --call, such as --call "{guess}".'
+        )
+    for_programs, for_methods = (
+        ("call", "column", "against", "timeout", "interpreter"),
+        ("generator", "method", "proposal", "c", "details"),
+    )
+    for name in for_programs if is_method else for_methods:
+        if getattr(arguments, name, None):
+            kinds = ("a program", "a target") if is_method else ("a built-in method", "a program")
+            raise InputError(
+                f"--{name} is for {kinds[0]}, but {arguments.what[:100]} is {kinds[1]}. Drop it."
+            )
+
+
+def announce_seed(asked: Experiment, seeded: Experiment) -> Experiment:
+    if asked.seed is None and seeded.seed is not None:
+        tell(f"seed: {seeded.seed} (picked for you; pass --seed to repeat these draws)")
+    return seeded
+
+
+def prepare(experiment: Experiment) -> Setup:
     setup = experiment.prepare()
     setup.count()
-    if experiment.seed is None and setup.experiment.seed is not None:
-        tell(f"seed: {setup.experiment.seed} (picked for you; pass --seed to repeat these draws)")
+    announce_seed(experiment, setup.experiment)
     for note in setup.notes:
         tell(f"note: {note}")
     for warning in setup.warnings:
@@ -61,14 +105,24 @@ def warn_if_heavy(setup: Setup, options: CsvOptions | None) -> None:
 
 
 def sample(arguments: Namespace) -> int:
-    setup = prepare(arguments)
-    options, n = CsvOptions(arguments.details, arguments.proposals, arguments.excel_eu), setup.count()
-    warn_if_heavy(setup, options)
+    experiment, options = (
+        experiment_asked(arguments),
+        CsvOptions(arguments.details, arguments.proposals, arguments.excel_eu),
+    )
+    source: Source
+    if experiment.program is None:
+        source = setup = prepare(experiment)
+        n = setup.count()
+        warn_if_heavy(setup, options)
+    else:
+        from engine.commands.programs import run_program
+
+        source, n = run_program(announce_seed(experiment, experiment.seeded()), arguments)
     with progress_bar(n) as progress:
         if arguments.output:
-            export_csv(setup, n, arguments.output, options, progress)
+            export_csv(source, n, arguments.output, options, progress)
             return 0
-        for done, chunk in csv_chunks(setup, n, options):
+        for done, chunk in csv_chunks(source, n, options):
             sys.stdout.buffer.write(chunk)
             if not sys.stdout.isatty():
                 progress(done)
@@ -78,7 +132,11 @@ def sample(arguments: Namespace) -> int:
 def report(arguments: Namespace) -> int:
     from engine.derivation import inverse_of
 
-    setup = prepare(arguments)
+    if (experiment := experiment_asked(arguments)).program is not None:
+        from engine.commands.programs import report_program
+
+        return report_program(announce_seed(experiment, experiment.seeded()), arguments)
+    setup = prepare(experiment)
     warn_if_heavy(setup, None)
     run = Run(setup, method_axis(setup.sampler))
     with in_background(lambda: inverse_of(setup.target)) as deriving:
@@ -87,9 +145,9 @@ def report(arguments: Namespace) -> int:
         inverse = deriving.result()
     snapshot = run.snapshot()
     print(
-        json.dumps(report_data(setup, snapshot, inverse), indent=2, allow_nan=False)
+        json.dumps(report_data(Subject.of(setup), snapshot, inverse), indent=2, allow_nan=False)
         if arguments.json
-        else report_text(setup, snapshot, inverse)
+        else report_text(Subject.of(setup), snapshot, inverse)
     )
     return 0
 
@@ -97,10 +155,31 @@ def report(arguments: Namespace) -> int:
 def code(arguments: Namespace) -> int:
     from engine.files.code import program
 
-    text = program(prepare(arguments), arguments.language, plot=arguments.plot)
+    text = program(prepare(experiment_asked(arguments)), arguments.language, plot=arguments.plot)
     if arguments.output:
         with replacing(arguments.output) as file:
             file.write(text.encode())
     else:
         print(text, end="")
+    return 0
+
+
+def trace(arguments: Namespace) -> int:
+    from engine.commands.programs import conditions_from
+    from engine.programs.tracing import trace_method, trace_program
+
+    if (experiment := experiment_asked(arguments)).program is None:
+        found = trace_method(setup := prepare(experiment))
+        lines = [*setup.sampler.pseudocode.values()]
+    else:
+        found = trace_program(announce_seed(experiment, experiment.seeded()), conditions_from(arguments))
+        lines = experiment.program.split("\n")
+    rows = [
+        f"{step['line']:>4}  {lines[step['line'] - 1].strip()[:40]:<40}  {step['says']}"
+        for step in found["steps"]
+    ]
+    ending = ["The trace stops here, since the draw is too long."] * (not found["complete"]) + [
+        f"result: {found['result']}"
+    ]
+    print(json.dumps(found, indent=2) if arguments.json else "\n".join((*rows, *ending)))
     return 0

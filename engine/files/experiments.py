@@ -17,9 +17,11 @@ from engine.language.writing import target_text
 from engine.reading.decoding import decode, read_bytes
 from engine.uniforms.catalogue import parse_uniforms
 
-FORMAT = 1
-_TEXT_KEYS = ("title", "target", "method", "proposal", "generator")
-KEYS = (*_TEXT_KEYS, "c", "seed", "uniforms", "n")
+FORMAT = 2
+"""Format 2 adds programs. An experiment without one is still written in format 1."""
+_PROGRAM_KEYS = ("language", "call", "column", "program")
+_TEXT_KEYS = ("title", "target", "method", "proposal", "generator", *_PROGRAM_KEYS)
+KEYS = (*_TEXT_KEYS[:5], "c", "seed", "uniforms", "n", *_PROGRAM_KEYS)
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
@@ -81,6 +83,14 @@ _PARSERS: dict[str, Any] = {
 
 def experiment_from(data: Mapping[str, Any], folder: Path | None = None) -> Experiment:
     fields = parse_options(data)
+    if "program" in fields:
+        if (language := fields.get("language", "").lower()) not in ("r", "python"):
+            raise InputError(
+                f'language is {language!r}, but a program needs language = "r" or language = "python".'
+            )
+        return Experiment(**{"target": "", **fields, "language": language}, folder=folder)
+    if strays := [key for key in _PROGRAM_KEYS if key in fields]:
+        raise InputError(f"{strays[0]} is for a program, but there is none. Add one, or drop {strays[0]}.")
     if "target" not in fields:
         raise InputError('There is no target. Add a line such as target = "poisson(4)".')
     return Experiment(**fields, folder=folder)
@@ -88,6 +98,10 @@ def experiment_from(data: Mapping[str, Any], folder: Path | None = None) -> Expe
 
 def experiment_data(experiment: Experiment) -> dict[str, Any]:
     data = {key: value for key in KEYS if (value := getattr(experiment, key)) not in (None, "")}
+    if experiment.program is not None:
+        data = {key: value for key, value in data.items() if key != "generator"} | {
+            "program": experiment.program
+        }
     if abs(data.get("seed", 0)) >= 2**63:  # TOML's integers stop there
         data["seed"] = str(data["seed"])
     return data
@@ -114,4 +128,5 @@ def save_experiment(experiment: Experiment, path: str | Path) -> None:
         proposal=experiment.proposal and embedded(experiment.proposal),
     )
     with replacing(Path(path)) as file:
-        tomli_w.dump({"format": FORMAT, **experiment_data(portable)}, file)
+        needed = 1 if experiment.program is None else FORMAT
+        tomli_w.dump({"format": needed, **experiment_data(portable)}, file, multiline_strings=needed > 1)

@@ -1,5 +1,6 @@
 """Draws as CSV, replayed from the seed a block at a time, so memory stays flat."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from engine.experiment import Setup
 from engine.files.atomic import replacing
 from engine.files.csv_text import BYTE_ORDER_MARK, number_rows, text_cell
 from engine.limits import LARGE_FILE_BYTES, SLOW_SECONDS
-from engine.numerals import brief
+from engine.numerals import brief, literal
 from engine.source import Source, replay
 
 Block = tuple[int, dict[str, Array]]
@@ -34,8 +35,11 @@ class CsvOptions:
 def _draw_blocks(source: Source, n: int, details: bool) -> Iterator[Block]:
     done = 0
     for batch in replay(source, n):
-        columns = {"draw": np.arange(done + 1, done + len(batch) + 1), "x": batch.x}
-        if details:
+        columns = {
+            "draw": np.arange(done + 1, done + len(batch) + 1),
+            **(batch.several() if batch.several else {"x": batch.x}),
+        }
+        if details and source.columns.costed:
             columns |= {name: batch.details[name] for name in source.columns.details} | {
                 "cost": batch.costs()
             }
@@ -62,21 +66,37 @@ def _proposal_blocks(source: Source, n: int) -> Iterator[Block]:
 def csv_chunks(source: Source, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:
     """The file's bytes, each piece with the number of draws finished so far."""
     separator = b";" if options.excel_eu else b","
-    labels = source.labels or ()
-    label_cell = cache(lambda code: text_cell(labels[int(code)]) if code >= 0 else b"")
+
+    @cache
+    def word_cell(value: str | float) -> bytes:
+        return (
+            text_cell(value)
+            if isinstance(value, str)
+            else b""
+            if math.isnan(value)
+            else text_cell(literal(value))
+        )
+
     blocks = _proposal_blocks(source, n) if options.proposals else _draw_blocks(source, n, options.details)
     for index, (done, columns) in enumerate(blocks):
-        if labels:
+        labels = source.labels or ()
+        for name in _LABELLED if labels else ():
+            if name in columns and columns[name].dtype != object:
+                columns[name] = np.array([*labels, math.nan], dtype=object)[
+                    np.nan_to_num(columns[name], nan=-1).astype(int)
+                ]
+        worded = [name for name, column in columns.items() if column.dtype == object]
+        if worded:
             cells = [
-                [*map(label_cell, np.nan_to_num(column, nan=-1).tolist())]
-                if name in _LABELLED
-                else number_rows([column + 0], european=options.excel_eu).splitlines()
+                [*map(word_cell, column.tolist())]
+                if name in worded
+                else number_rows([column + 0], european=options.excel_eu).split(b"\n")[:-1]
                 for name, column in columns.items()
             ]
             rows = b"\n".join(map(separator.join, zip(*cells, strict=True))) + b"\n"
         else:
             rows = number_rows(list(columns.values()), european=options.excel_eu)
-        yield done, rows if index else separator.join(name.encode() for name in columns) + b"\n" + rows
+        yield done, rows if index else separator.join(map(text_cell, columns)) + b"\n" + rows
 
 
 def export_csv(

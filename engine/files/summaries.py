@@ -1,6 +1,7 @@
 """Small tables of results as CSV: one row a checked file, or one row a method."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from engine.analysis.diagnosis import Verdict
@@ -14,12 +15,34 @@ def _save(rows: Iterable[Sequence[object]], path: Path) -> None:
         file.write(summary_csv(rows))
 
 
-def save_verdicts(verdicts: Iterable[Verdict], path: Path) -> None:
+def save_verdicts(verdicts: Iterable[Verdict], path: Path, more: Sequence[Mapping[str, object]] = ()) -> None:
+    """`more` has further columns for each file."""
     rows = (
-        (v.file, v.n, v.headline, v.p_value, v.mistake, v.diagnosis, v.read_as, v.tests_text)
-        for v in verdicts
+        (
+            v.file,
+            v.n,
+            v.headline,
+            v.p_value,
+            v.mistake,
+            v.diagnosis,
+            v.read_as,
+            v.tests_text,
+            *(own or {}).values(),
+        )
+        for v, own in zip_longest(verdicts, more)
     )
-    _save([("file", "n", "verdict", "p_value", "mistake", "diagnosis", "read_as", "tests"), *rows], path)
+    headings = (
+        "file",
+        "n",
+        "verdict",
+        "p_value",
+        "mistake",
+        "diagnosis",
+        "read_as",
+        "tests",
+        *(more[0] if more else ()),
+    )
+    _save([headings, *rows], path)
 
 
 def save_race(entrants: Iterable[Entrant], path: Path) -> None:

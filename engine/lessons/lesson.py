@@ -11,7 +11,8 @@ from engine.files.experiments import experiment_from, read_toml, require_known_k
 from engine.lessons.proofs import GENERATOR_PROOF, proof_named, proof_of
 from engine.lessons.quantities import filled, quantity
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 lets the experiment hold a program."""
 _PASSAGES = ("predict", "run", "see", "why")
 _REQUIRED = ("title", *_PASSAGES, "answer")
 _DEFAULT_SEED = 1
@@ -36,7 +37,9 @@ class Lesson:
 
     def worked(self) -> "WorkedLesson":
         try:
-            setup = self.experiment.prepare()
+            # A lesson's figures are its target's, since opening a lesson must run nothing.
+            setup = replace(self.experiment, program=None).prepare()
+            setup = replace(setup, experiment=replace(setup.experiment, program=self.experiment.program))
             passages: dict[str, Any] = {name: filled(getattr(self, name), setup) for name in _PASSAGES}
             own = proof_named(GENERATOR_PROOF) if self.about_generator else proof_of(type(setup.sampler))
             lesson = replace(self, proof=filled(self.proof, setup) or own, **passages)

@@ -61,6 +61,13 @@ def _cost_by(setup: Setup, name: str) -> float | None:
     return entered(setup.experiment, method).prepare_for(setup.target).sampler.expected_cost
 
 
+def _line_with(setup: Setup, text: str) -> int:
+    lines = [i for i, line in enumerate((setup.experiment.program or "").split("\n"), 1) if text in line]
+    if len(lines) != 1:
+        raise InputError(f"line({text}) needs a program that has that text on one line, not on {len(lines)}.")
+    return lines[0]
+
+
 PLAIN: dict[str, Callable[[Setup], Any]] = {
     "mean": lambda s: s.target.mean,
     "variance": lambda s: s.target.variance,
@@ -82,6 +89,7 @@ WITH_ARGUMENT: dict[str, Callable[[Setup, str], Any]] = {
     "given": lambda s, u: next(_typed(s, u).batches(1)).x[0],
     "uniform": _uniform,
     "cost": _cost_by,
+    "line": _line_with,
 }
 
 

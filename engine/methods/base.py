@@ -32,6 +32,8 @@ class Batch:
     details: Mapping[str, Array] = field(default_factory=dict)
     attempts: Mapping[str, Array] = field(default_factory=dict)
     """Columns that describe the latest proposals, for a method that rejects some."""
+    several: Callable[[], Mapping[str, Array]] | None = None
+    """All the columns of draws that have several values, of which `x` is one."""
 
     def __len__(self) -> int:
         return len(self.x)
@@ -46,6 +48,7 @@ class Columns(NamedTuple):
     group: str | None = None
     """The one that numbers, from 1, the group that a draw belongs to."""
     groups: int = 0
+    costed: bool = True
 
 
 class Request(NamedTuple):

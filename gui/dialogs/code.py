@@ -1,12 +1,13 @@
 """The present experiment as a program in R or Python."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPlainTextEdit, QTabBar, QWidget
 
 from engine.errors import InputError
-from engine.experiment import Setup
+from engine.experiment import Experiment, Setup
 from engine.files.atomic import replacing
-from engine.files.code import Language, program
+from engine.files.code import Language, as_own_program, program
 from gui.dialogs import files
 from gui.dialogs.dialog import Dialog, Notice
 from gui.widgets.basics import STRETCH, button, check_box, row
@@ -17,6 +18,8 @@ _MOST_SHOWN = 200_000
 
 
 class CodeDialog(Dialog):
+    edit_wanted = Signal(object)
+
     def __init__(self, parent: QWidget, setup: Setup) -> None:
         super().__init__(parent, "Show as code")
         self._setup, self._worker, self.code = setup, Worker(self), ""
@@ -32,7 +35,11 @@ class CodeDialog(Dialog):
         self.listing.setAccessibleName("The program")
         self.listing.setReadOnly(True)
         self.listing.setTabChangesFocus(True)
-        self._takers = button("Copy", self._copy), button("Save…", self._save)
+        self._takers = (
+            button("Edit this algorithm", self._edit, tip="Open it in Your code, to run and to change"),
+            button("Copy", self._copy),
+            button("Save…", self._save),
+        )
         self.lay_out(
             row(self.tabs, STRETCH, self.plot),
             self.listing,
@@ -56,6 +63,14 @@ class CodeDialog(Dialog):
 
     def _refuse(self, error: InputError) -> None:
         self.listing.setPlainText(error.message)
+
+    def _edit(self) -> None:
+        setup, language = self._setup, _LANGUAGES[self.tabs.currentIndex()][0]
+        self._worker.start("Writing", lambda _: as_own_program(setup, language), self._hand_on, self._refuse)
+
+    def _hand_on(self, experiment: Experiment) -> None:
+        self.accept()
+        self.edit_wanted.emit(experiment)
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.code)

@@ -4,8 +4,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
-from engine.experiment import Setup, parse_count
+from engine.experiment import parse_count
 from engine.files.export import CsvOptions
+from engine.methods.base import Columns
 from gui.dialogs import files
 from gui.dialogs.dialog import Dialog
 from gui.widgets.basics import STRETCH, Label, button, check_box
@@ -16,18 +17,18 @@ class ExportDialog(Dialog):
     chosen = Signal(object, object, object)
     """The number of draws, the path and the options."""
 
-    def __init__(self, parent: QWidget, setup: Setup, n: int) -> None:
+    def __init__(self, parent: QWidget, name: str, columns: Columns, n: int, *, proposes: bool) -> None:
         super().__init__(parent, "Export CSV")
-        self._name = f"{setup.target.family}.csv"
+        self._name = f"{name}.csv"
         self.count = NumberField("Number of draws", "Draws", whole=True)
         self.count.set_text(str(n))
-        self.details = check_box(f"Add the method's columns: {', '.join((*setup.columns.details, 'cost'))}")
-        self.details.setChecked(bool(setup.columns.group))
+        self.details = check_box(f"Add the method's columns: {', '.join((*columns.details, 'cost'))}")
+        self.details.setChecked(bool(columns.group))
         self.proposals = check_box("A row for every proposal, with its U and verdict")
         self.excel_eu = check_box("Semicolons and decimal commas, for Excel in much of Europe")
         self.save = button("Save…", self._save, "primary")
         note = Label(
-            "The draws are replayed from the seed, so the file begins with those that you watched.",
+            "The file begins with the draws that you watched.",
             "note",
             wrap=True,
         )
@@ -41,7 +42,8 @@ class ExportDialog(Dialog):
             buttons=(button("Cancel", self.reject), self.save),
             ems=(34, 10),
         )
-        self.proposals.setVisible(bool(setup.sampler.covering))
+        self.proposals.setVisible(proposes)
+        self.details.setVisible(columns.costed)
 
     def _save(self) -> None:
         try:

@@ -7,6 +7,11 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 DATA = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods);;All files (*)"
 CSV = "CSV (*.csv)"
 TOML = "Experiments and lessons (*.toml);;All files (*)"
+_PROGRAM_NAMES = "*.R *.r *.py *.Rmd *.rmd *.qmd *.ipynb"
+PROGRAMS, OPENABLE = (
+    f"Programs ({_PROGRAM_NAMES})",
+    f"Experiments, lessons and programs (*.toml {_PROGRAM_NAMES})",
+)
 
 
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 def new_panel(name: str) -> "Panel":
-    from gui.panels import check, compare, composition, factories, inversion, rejection, uniforms
+    from gui.panels import check, compare, composition, factories, inversion, program, rejection, uniforms
 
     panels: tuple[type[Panel], ...] = (
         inversion.InversePanel,
@@ -18,5 +18,6 @@ def new_panel(name: str) -> "Panel":
         uniforms.UniformsPanel,
         compare.ComparePanel,
         check.CheckPanel,
+        program.ProgramPanel,
     )
     return next(panel for panel in panels if panel.name == name)()

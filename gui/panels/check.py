@@ -1,7 +1,8 @@
 """The panel in which a student's own samples are judged against a target."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -14,15 +15,21 @@ from engine.distributions.base import Distribution
 from engine.errors import InputError, in_field
 from engine.experiment import Experiment
 from engine.files.summaries import save_verdicts
+from engine.numerals import counted
+from engine.programs.marking import Mark, mark_file
+from engine.programs.session import Conditions
+from engine.programs.text import SUFFIXES, is_program
 from engine.reading.samples.preview import Line
 from gui import theme
 from gui.dialogs import files
+from gui.dialogs.dialog import Notice
 from gui.drawing.scene import Frame, Message, Scene
 from gui.drawing.view import SceneView
 from gui.forms.target_editor import LAWS, Offer, TargetEditor
 from gui.panels.panel import Panel
 from gui.plots.cumulative import Ecdf, QuantilePlot
 from gui.plots.histogram import Histogram
+from gui.settings import Settings
 from gui.typeset import Typeset, typeset
 from gui.widgets.basics import Label, button, column, framed, heading, restyle, row
 from gui.widgets.fields import TextField
@@ -50,6 +57,26 @@ class Checked:
     column: str | None
     sources: list[Path | str]
     verdicts: list[Verdict]
+    marks: list[Mark]
+    """One a verdict, if programs were run."""
+    waiting: int
+    """Programs that were found and not run."""
+
+
+def _programs_in(given: list[Path] | str) -> list[Path]:
+    found: list[Path] = []
+    for path in [] if isinstance(given, str) else given:
+        with suppress(InputError):
+            found += filter(is_program, files_in([path], SUFFIXES))
+    return found
+
+
+def _samples_in(given: list[Path] | str, may_be_none: bool) -> list[Path | str]:
+    with suppress(*[InputError] * may_be_none):
+        return (
+            [given] if isinstance(given, str) else [path for path in files_in(given) if not is_program(path)]
+        )
+    return []
 
 
 class CheckPanel(Panel[Checked]):
@@ -63,6 +90,9 @@ class CheckPanel(Panel[Checked]):
             TextField("Column", "column", "automatic"),
         )
         self.fields |= {"target": self.target, "column": self.column}
+        self.call, self._agreed = TextField("Call for the programs", "call", "draw(4)"), False
+        self.run_button = button("Run the programs…", self._ask_to_run, "small")
+        self._interpreters: dict[str, str] = {}
         self.law, self.convention = FormulaLabel(), Label(kind="note", wrap=True)
         self.headline, self.diagnosis = Label(), Label(kind="sentence", wrap=True)
         self.tests, self.reading = Label(kind="note", wrap=True), Label(kind="note", wrap=True)
@@ -85,6 +115,9 @@ class CheckPanel(Panel[Checked]):
             drop,
             choosers,
             self.column,
+            heading("Programs"),
+            self.call,
+            self.run_button,
             heading("Intended target"),
             self.target,
             self.law,
@@ -139,6 +172,27 @@ class CheckPanel(Panel[Checked]):
     def _paste(self) -> None:
         self.take(QGuiApplication.clipboard().text())
 
+    def use_settings(self, settings: Settings) -> None:
+        self._interpreters = settings.interpreters
+
+    def _ask_to_run(self) -> None:
+        given, count = self._given, len(_programs_in(self._given))
+
+        def go_ahead() -> None:
+            self._agreed = given is self._given
+            self.refresh()
+            self._agreed = False
+
+        if not count or not self.call.text().strip():
+            self.say("Choose programs or a folder of them, and type the call that makes a draw.", bad=True)
+            return
+        Notice(
+            self,
+            f"This will run {counted(count, 'program')} of other people's on this machine. The lab limits their time "
+            "and memory, but it is no sandbox: a program can read, change or delete whatever you can.",
+            go_ahead,
+        )
+
     def fill(self, experiment: Experiment) -> None:
         self.target.set_text(experiment.target)
 
@@ -149,14 +203,22 @@ class CheckPanel(Panel[Checked]):
     def preparation(self, experiment: Experiment) -> Callable[[Job], tuple[Experiment, Checked]]:
         given, chosen = self._given, self.column.text().strip() or None
 
+        agreed, interpreters = self._agreed, dict(self._interpreters)
+        asked = replace(experiment, call=self.call.text(), column=chosen, seed=1)
+
         def work(job: Job) -> tuple[Experiment, Checked]:
-            law, verdicts = experiment.law(), []
-            sources: list[Path | str] = [given] if isinstance(given, str) else [*files_in(given)]
+            law, verdicts, marks, programs = experiment.law(), [], [], _programs_in(given)
+            sources: list[Path | str] = [*programs] if agreed else _samples_in(given, bool(programs))
             job.label = "Checking"
             for source in sources:
-                verdicts.append(check_source(source, law, chosen))
+                if agreed and isinstance(source, Path):
+                    interpreter = str(interpreters.get(SUFFIXES[source.suffix.lower()], ""))
+                    marks.append(mark_file(source, asked, law, Conditions(interpreter=interpreter)))
+                verdicts.append(marks[-1].verdict if agreed else check_source(source, law, chosen))
                 job.report(len(verdicts) / len(sources))
-            return experiment, Checked(law, typeset(law.latex), chosen, sources, verdicts)
+            return experiment, Checked(
+                law, typeset(law.latex), chosen, sources, verdicts, marks, len(programs) * (not agreed)
+            )
 
         return work
 
@@ -177,9 +239,15 @@ class CheckPanel(Panel[Checked]):
         self.table.cells.replace(rows, ("file", "n", "verdict", "least p-value", "diagnosis"))
         self.table.show_rows_whole(min(len(rows), _MOST_VISIBLE_ROWS))
         self.table.setVisible(len(rows) > 1)
+        waiting = (
+            f"Found {counted(prepared.waiting, 'program')}, not run. Type a call and press Run the programs."
+        )
         if not verdicts:
             self._show_scenes(([Message("No sample yet.")] * 3, Frame(), []))
-            self.say("Drop the output of your program on the window, or paste it.")
+            self._forget_verdict()
+            self.say(
+                waiting if prepared.waiting else "Drop the output of your program on the window, or paste it."
+            )
             return
         self.table.selectRow(0)
         fitting = sum(verdict.fits is True for verdict in verdicts)
@@ -191,7 +259,9 @@ class CheckPanel(Panel[Checked]):
         self.say(
             _EXAMPLE_REMARK
             if self._given == [_EXAMPLE]
-            else summary or "A correct program fails this check at most 1 time in 1,000."
+            else waiting * bool(prepared.waiting)
+            or summary
+            or "A correct program fails this check at most 1 time in 1,000."
         )
 
     def _show_one(self, index: int) -> None:
@@ -206,13 +276,16 @@ class CheckPanel(Panel[Checked]):
         self.diagnosis.say(verdict.diagnosis)
         self.tests.say(f"Tests: {verdict.tests_text}." if verdict.tests else "")
         self.reading.say(" ".join((f"As {verdict.read_as}.", *verdict.notes)) if verdict.read_as else "")
-        if verdict.fits is None:
+        mark = checked.marks[index] if checked.marks else None
+        if mark and mark.matches:
+            self.diagnosis.say(f"{verdict.diagnosis} It gives the very draws of {', '.join(mark.matches)}.")
+        if verdict.n is None:
             self._portraying.abandon()
             self._show_nothing()
             return
 
         def work(_: Job) -> Shown:
-            found = sample_for(checked.target, source, checked.column)
+            found = mark.found if mark and mark.found else sample_for(checked.target, source, checked.column)
             seen = portrait(found.x, checked.target, verdict.mistaken_cdf)
             histogram = Histogram(seen.axis, bricks=False, mistaken=seen.mistaken)
             return (
@@ -234,15 +307,21 @@ class CheckPanel(Panel[Checked]):
     def show_refusal(self, error: InputError) -> None:
         """A verdict on another target must not stand beside this form."""
         super().show_refusal(error)
+        self._forget_verdict()
+
+    def _forget_verdict(self) -> None:
         self.headline.setText("")
         for label in (self.diagnosis, self.tests, self.reading):
             label.say("")
 
     def export(self) -> None:
         assert self.prepared
-        verdicts = self.prepared.verdicts
+        verdicts, more = (
+            self.prepared.verdicts,
+            [{"matches": " ".join(mark.matches)} for mark in self.prepared.marks],
+        )
         if path := files.ask_to_save(self, "Export the verdicts", "verdicts.csv", files.CSV):
-            self.save_in_background(path, lambda: save_verdicts(verdicts, path))
+            self.save_in_background(path, lambda: save_verdicts(verdicts, path, more))
 
     def figure_views(self) -> list[SceneView]:
         return self.views

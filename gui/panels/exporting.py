@@ -9,6 +9,8 @@ from PySide6.QtCore import QObject
 from engine.experiment import DEFAULT_DRAWS, Setup
 from engine.files.export import CsvOptions, could_be_heavy, export_csv, forecast
 from engine.numerals import counted
+from engine.programs.session import Session
+from engine.source import Source
 from gui.dialogs.dialog import Notice
 from gui.dialogs.export import ExportDialog
 from gui.panels.panel import Panel
@@ -37,25 +39,41 @@ class Exporter(QObject):
             go_ahead()
 
     def ask(self, setup: Setup, drawn: int) -> None:
-        if self._writing.job:
+        def chosen(n: int, path: Path, options: CsvOptions) -> None:
+            self.unless_heavy(setup, n, options, partial(self.write, setup, n, path, options))
+
+        typed = setup.experiment.uniforms is not None
+        n = drawn or setup.experiment.n or (setup.whole_draws or 1 if typed else DEFAULT_DRAWS)
+        self._ask(setup, setup.target.family, n, chosen, proposes=bool(setup.sampler.covering))
+
+    def ask_for_program(self, session: Session, drawn: int) -> None:
+        self._ask(session, "draws", drawn or len(session.draws), partial(self.write, session))
+
+    @property
+    def busy(self) -> bool:
+        return self._writing.job is not None
+
+    def _ask(
+        self,
+        source: Source,
+        name: str,
+        n: int,
+        chosen: Callable[[int, Path, CsvOptions], None],
+        *,
+        proposes: bool = False,
+    ) -> None:
+        if self.busy:
             Notice(self._panel, "An export is still being written. Wait for it, or cancel it.")
             return
-        typed = setup.experiment.uniforms is not None
-        dialog = ExportDialog(
-            self._panel,
-            setup,
-            drawn or setup.experiment.n or (setup.whole_draws or 1 if typed else DEFAULT_DRAWS),
-        )
-        dialog.chosen.connect(
-            lambda n, path, options: self.unless_heavy(
-                setup, n, options, partial(self.write, setup, n, path, options)
-            )
-        )
+        dialog = ExportDialog(self._panel, name, source.columns, n, proposes=proposes)
+        dialog.chosen.connect(chosen)
         dialog.open()
 
-    def write(self, setup: Setup, n: int, path: Path, options: CsvOptions) -> None:
+    def write(self, source: Source, n: int, path: Path, options: CsvOptions) -> None:
         def work(job: Job) -> str:
-            export_csv(setup, n, path, options, lambda done: job.report(done / n))
+            if isinstance(source, Session):  # the last draw may be the widest, and the headings come first
+                source.make(n, lambda: job.report(len(source.draws) / n))
+            export_csv(source, n, path, options, lambda done: job.report(done / n))
             return f"Saved {counted(n, 'draw')} to {path}."
 
         stopped = partial(self._panel.say, "The export was stopped. Any earlier file is unchanged.")

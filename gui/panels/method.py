@@ -20,7 +20,7 @@ from gui.dialogs.code import CodeDialog
 from gui.drawing.scene import Frame, Scene
 from gui.forms.generator_form import GeneratorForm
 from gui.forms.target_editor import Offer, TargetEditor
-from gui.panels.animated import AnimatedPanel, Staged
+from gui.panels.explained import ExplainedPanel, StagedSetup
 from gui.panels.scenery import DRAWS, plots_for
 from gui.player import Shown
 from gui.plots.convergence import Convergence
@@ -39,14 +39,14 @@ _LONGEST_PROGRAM_RUN = 1000
 
 
 @dataclass
-class StagedMethod(Staged):
+class StagedMethod(StagedSetup):
     stage: Stage
     methods: list[type[Sampler]]
     law: Typeset | None
     warnings: tuple[str, ...]
 
 
-class MethodPanel(AnimatedPanel[StagedMethod]):
+class MethodPanel(ExplainedPanel[StagedMethod]):
     offer: ClassVar[Offer]
 
     def __init__(self) -> None:
@@ -201,6 +201,7 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         self.show_tab()
 
     def show_results(self, prepared: StagedMethod, frame: Frame) -> None:
+        super().show_results(prepared, frame)
         sampler, cost = prepared.setup.sampler, frame.snapshot.mean_cost
         costs = [(sampler.cost_unit, *figures(cost, sampler.expected_cost, "no formula"))]
         if covering := sampler.covering:
@@ -260,7 +261,9 @@ class MethodPanel(AnimatedPanel[StagedMethod]):
         assert self.prepared
         setup = self.prepared.setup
         n = setup.experiment.n or min(self.drawn, _LONGEST_PROGRAM_RUN) or None
-        CodeDialog(self, replace(setup, experiment=replace(setup.experiment, n=n))).show()
+        dialog = CodeDialog(self, replace(setup, experiment=replace(setup.experiment, n=n)))
+        dialog.edit_wanted.connect(self.handed_on)
+        dialog.show()
 
     def take(self, source: list[Path] | str) -> bool:
         if self.target.takes_tables:

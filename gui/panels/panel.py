@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
@@ -14,6 +14,7 @@ from engine.experiment import Experiment
 from engine.lessons.library import Example, built_in_examples
 from gui.dialogs.dialog import Notice
 from gui.drawing.view import SceneView
+from gui.settings import Settings
 from gui.typeset import Typeset
 from gui.widgets.activity import Activity
 from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, column, heading, restyle
@@ -27,6 +28,8 @@ FORM_WIDTH = 19
 
 class Panel(QWidget, Generic[Prepared]):
     name: ClassVar[str]
+    handed_on = Signal(object)
+    """An experiment for another panel."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -91,6 +94,18 @@ class Panel(QWidget, Generic[Prepared]):
 
     def conceal(self, concealed: bool) -> None:
         """Hide the theory while a lesson asks for a prediction."""
+
+    def use_settings(self, settings: Settings) -> None:
+        """Called once, before anything is loaded."""
+
+    def shut_down(self) -> None:
+        """The window is closing, and its workers have stopped."""
+
+    def with_experiment(self, action: Callable[[Experiment], Any]) -> None:
+        """For saving: the one in the form, with the count of its draws so far."""
+        self.when_ready(
+            lambda: self.experiment and action(replace(self.experiment, n=self.drawn or self.experiment.n))
+        )
 
     def outdated(self) -> None:
         """The form no longer says what is shown."""

@@ -14,7 +14,7 @@ from engine.lessons.quantities import filled
 from engine.numerals import counted
 from gui.drawing.scene import Frame
 from gui.forms.generator_form import GeneratorForm
-from gui.panels.animated import AnimatedPanel, Staged
+from gui.panels.explained import ExplainedPanel, StagedSetup
 from gui.player import Shown
 from gui.plots.uniforms import PairsPlot, TracePlot, TriplesPlot, UniformHistogram
 from gui.stages.generator import GeneratorStage
@@ -27,11 +27,11 @@ _MARKS = {True: ("✓", "good"), False: ("✗", "bad"), None: ("·", "muted")}
 
 
 @dataclass
-class StagedGenerator(Staged):
+class StagedGenerator(StagedSetup):
     run: GeneratorRun
 
 
-class UniformsPanel(AnimatedPanel[StagedGenerator]):
+class UniformsPanel(ExplainedPanel[StagedGenerator]):
     name = "uniforms"
     generator_chosen = Signal(object)
     """With the experiment whose generator and seed the other panels should take."""
@@ -130,6 +130,7 @@ class UniformsPanel(AnimatedPanel[StagedGenerator]):
             _tick(label, *(checks[i] if i < len(checks) else ("", None)))
 
     def show_results(self, prepared: StagedGenerator, frame: Frame) -> None:
+        super().show_results(prepared, frame)
         snapshot: GeneratorSnapshot = frame.snapshot
         for label, test in zip(self.tests, snapshot.tests, strict=True):
             _tick(label, f"{test.name}: {test.verdict}", test.passed)

@@ -1,10 +1,12 @@
 """What every stage offers, and the motions that several share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from engine.analysis.axis import Axis
 from engine.methods.base import Sampler
-from engine.methods.steps import Step, UniformDrawn
+from engine.methods.steps import Step, UniformDrawn, Words
 from engine.numerals import brief
 from engine.run import method_axis
 from gui.drawing.canvas import ABOVE, RIGHT, Canvas
@@ -14,31 +16,17 @@ from gui.drawing.scene import LEAVES_STAGE, Frame, Key, Scene, between
 U_KEY = Key("dot", "uniform", "U")
 
 
-class Stage(Scene):
-    """By itself it shows only the result, which serves a method that has no stage of its own."""
-
-    probed = False
-    """U is on the vertical axis, where the student can drag it."""
+class Landing(Scene):
+    """A scene from which a result drops into the histogram."""
 
     result_gap = 0.4
     """How far above the axis the result's tag stands, in ems."""
 
-    concealed = False
-    """A lesson is asking for a prediction, which no label should give away."""
-
-    def __init__(self, sampler: Sampler) -> None:
-        self.axis, self._tell = self._axis(sampler), sampler.tell
-        self.x = value_scale(self.axis)
-        self.description = f"One draw by {sampler.title.lower()}, step by step."
-
-    def _axis(self, sampler: Sampler) -> Axis:
-        return method_axis(sampler)
+    def __init__(self, axis: Axis, tell: Callable[[Step], Words]) -> None:
+        self.axis, self._tell, self.x = axis, tell, value_scale(axis)
 
     def live(self, step: Step) -> str:
         return self._tell(step).live[:30]
-
-    def rehearse(self, steps: tuple[Step, ...]) -> None:
-        """A chance, on the engine's thread, to prepare what these steps will need."""
 
     def place(self, canvas: Canvas, x: float) -> float:
         return canvas.within_x(self.axis.position(x).item())
@@ -75,6 +63,26 @@ class Stage(Scene):
             canvas.text(
                 x, floor, self.live(returned) + beyond, "sample", ABOVE, gap=self.result_gap, tag=True
             )
+
+
+class Stage(Landing):
+    """By itself it shows only the result, which serves a method that has no stage of its own."""
+
+    probed = False
+    """U is on the vertical axis, where the student can drag it."""
+
+    concealed = False
+    """A lesson is asking for a prediction, which no label should give away."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        super().__init__(self._axis(sampler), sampler.tell)
+        self.description = f"One draw by {sampler.title.lower()}, step by step."
+
+    def _axis(self, sampler: Sampler) -> Axis:
+        return method_axis(sampler)
+
+    def rehearse(self, steps: tuple[Step, ...]) -> None:
+        """A chance, on the engine's thread, to prepare what these steps will need."""
 
 
 def bar_sides(centres: np.ndarray, width: float, filled: float = 0.8) -> tuple[np.ndarray, np.ndarray]:

@@ -4,14 +4,16 @@ Each program is composed once, in a small subset of Python; `to_r` rewrites that
 """
 
 import re
+from dataclasses import replace
 
-from engine.experiment import Setup
+from engine.experiment import Experiment, Setup
 from engine.files.code.draft import Draft, Language
 from engine.files.code.plots import histogram
 from engine.files.code.routines import define
 from engine.files.code.to_r import to_r
 from engine.files.code.uniforms import uniform_source
 from engine.language.writing import target_text
+from engine.uniforms.catalogue import DEFAULT_GENERATOR
 
 _NUMPY_NAMES = (
     "arccos arcsin arctan ceil cos cosh exp expm1 floor inf log log1p log2 log10 pi "
@@ -36,9 +38,7 @@ _TO_ROUNDING = (
 def program(setup: Setup, language: Language, *, plot: bool = False) -> str:
     uniforms, advice = uniform_source(setup, language)
     draft = Draft(language, setup.generator)
-    draw = define(draft, setup.sampler.practical_routine(on_paper=draft.on_paper), "draw") + "()"
-    if setup.labels:
-        draw = draft.constant("labels", setup.labels) + f"[{draw}{' + 1' * draft.is_r}]"
+    draw = _one_draw(draft, setup)
     shown = "x" if setup.labels else 'sprintf("%.17g", x)'
     ending = draft.either(
         f'n = {setup.count()}\nx = [{draw} for _ in range(n)]\nprint(*x, sep="\\n")',
@@ -50,6 +50,31 @@ def program(setup: Setup, language: Language, *, plot: bool = False) -> str:
     head = "\n".join(
         f"# {_one_line(line)}" for line in (*advice, setup.experiment.title, description, caveat) if line
     )
+    return _assembled(draft, head, uniforms, ending)
+
+
+def as_own_program(setup: Setup, language: Language) -> Experiment:
+    """The definitions alone, with their call and their target, for someone to run and to change."""
+    draft, experiment = Draft(language, setup.generator), setup.experiment
+    call, uniforms = (
+        _one_draw(draft, setup),
+        draft.either("uniform = np.random.random", "uniform <- function() runif(1)"),
+    )
+    text = _assembled(
+        draft, f"# {_one_line(f'{setup.sampler.title}, for {target_text(setup.target)}')}", uniforms, ""
+    )
+    own = replace(experiment, program=text, language=language, call=call, seed=abs(setup.seed) % 2**31)
+    return replace(own, method=None, c=None, generator=DEFAULT_GENERATOR, n=None, title="")
+
+
+def _one_draw(draft: Draft, setup: Setup) -> str:
+    draw = define(draft, setup.sampler.practical_routine(on_paper=draft.on_paper), "draw") + "()"
+    if setup.labels:
+        draw = draft.constant("labels", setup.labels) + f"[{draw}{' + 1' * draft.is_r}]"
+    return draw
+
+
+def _assembled(draft: Draft, head: str, uniforms: str, ending: str) -> str:
     body = "\n\n".join(draft.blocks)
     imports = draft.either(_imports(f"{uniforms}\n{body}\n{ending}"), "")
     return (
