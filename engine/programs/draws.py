@@ -43,11 +43,12 @@ class Draws:
     def ragged(self) -> bool:
         return self.width > 1 and len(self._first_of_size) > 1
 
-    @property
-    def first_without_value(self) -> int | None:
+    def first_without_value(self, counted: bool) -> int | None:
         """In R a list of no arrivals is NULL too, so there NULL is empty if the lengths vary anyway."""
         varied = sum(size > 0 for size in self._first_of_size) > 1
-        sizes = [-1] * (not (varied and self._null_may_be_empty)) + [0] * (self.width == 1)
+        sizes = [-1] * (not ((varied or counted) and self._null_may_be_empty)) + [0] * (
+            self.width == 1 and not counted
+        )
         return min((self._first_of_size[size] for size in sizes if size in self._first_of_size), default=None)
 
     @property
@@ -66,7 +67,7 @@ class Draws:
 
     def choose(self, asked: str | None) -> str:
         """By name or number. Unasked: the first value, or of draws that vary in length, their count."""
-        known = [*self.names, *[COUNT] * self.ragged]
+        known = [*self.names, COUNT]
         if asked is None:
             return COUNT if self.ragged else known[0]
         numbered = {text: name for i, name in enumerate(self.names, 1) for text in (str(i), f"x{i}")}

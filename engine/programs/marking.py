@@ -81,7 +81,7 @@ def mark(name: str, experiment: Experiment, law: Distribution, conditions: Condi
     matches = tuple(method for method, first in differences.items() if first is None and not session.others)
     only_uniforms = len(session.uniforms) and not session.others and experiment.uniforms is None
     trials = [
-        _at_edge(experiment, law, replace(conditions, seconds=seconds), words)
+        _at_edge(replace(experiment, column=session.shown), law, replace(conditions, seconds=seconds), words)
         for words in EDGES
         if only_uniforms
     ]
@@ -143,15 +143,15 @@ def _differences(
 def _at_edge(
     experiment: Experiment, law: Distribution, conditions: Conditions, edge: str
 ) -> tuple[str, bool]:
-    opening = f"With its first uniform at {edge}"
+    opening = f"With its first U at {edge} ({brief(EDGES[edge], 10 if EDGES[edge] > 0.5 else 2)})"
     try:
         with Session(experiment, _FEW, replace(conditions, first_uniforms=(EDGES[edge],)), law) as session:
-            x = session.x(0, min(session.make(1), _FEW))
+            x = session.x(0, min(session.make(_FEW), _FEW))
     except ProgramError as fault:
         return f"{opening}, {fault.message[0].lower()}{fault.message[1:].partition(' If it is')[0]}", False
     impossible = Sample(_as_sample(session, x, law).x).impossible(law)
     value = x[0] if not len(impossible) else x[np.argmax(np.isin(x, impossible))]
-    shown = session.labels[int(value)] if session.labels else brief(value, 8)
+    shown = session.labels[int(value)] if session.labels else brief(value, 6)
     return f"{opening}, it gives {shown}{', which is impossible' * bool(len(impossible))}.", not len(
         impossible
     )

@@ -143,8 +143,10 @@ class Session:
             self.spent = np.vstack((self.spent, arrays["spent"].reshape(-1, 2)))
         traces = [*map(steps_from, header["traces"])]
         if traces and self.mode != "each" and len(self.draws):
-            firsts = [self.draws.values_of(i)[:1].sum() for i in range(min(len(self.draws), SURVEYED_DRAWS))]
-            traces = split_into_draws(traces[0], np.array(firsts))
+            firsts = [
+                float(self.draws.values_of(i)[:1].sum()) for i in range(min(len(self.draws), SURVEYED_DRAWS))
+            ]
+            traces = split_into_draws(traces[0], firsts)
         self.traces = {i: steps for i, steps in self.traces.items() if i < SURVEYED_DRAWS} | dict(
             enumerate(traces, before)
         )
@@ -162,19 +164,24 @@ class Session:
         if self.finished:
             self.close()
 
+    def _extend(self, goal: int, progress: Callable[[], None] = lambda: None) -> None:
+        if self.conditions.watched and not self.mode and not self.finished:
+            self._ask(min(SURVEYED_DRAWS, self._n), _SURVEY_STEPS)
+        while len(self.draws) < goal and not self.finished:
+            self._ask(min(goal - len(self.draws), self._chunk), 0)
+            progress()
+
     def make(self, goal: int, progress: Callable[[], None] = lambda: None) -> int:
         """Have that many draws, or all that a call for many gives. Returns how many there are."""
         check_size(goal)
         with self._lock:
-            if self.conditions.watched and not self.mode and not self.finished:
-                self._ask(min(SURVEYED_DRAWS, self._n), _SURVEY_STEPS)
-            while len(self.draws) < goal and not self.finished:
-                self._ask(min(goal - len(self.draws), self._chunk), 0)
-                progress()
+            self._extend(goal, progress)
             ended_well = self.fault and self.fault.kind == "exhausted" and len(self.draws)
             if self.fault and len(self.draws) < goal and not ended_well:
                 raise self.fault
-            if (empty := self.draws.first_without_value) is not None and (empty < goal or not self.shown):
+            if (empty := self.draws.first_without_value(self.experiment.column == COUNT)) is not None and (
+                empty < goal or not self.shown
+            ):
                 line = steps[-1].number if (steps := self.traces.get(empty)) else None
                 raise ProgramError(
                     "nothing", f"Draw {empty + 1:,}" if self.mode == "each" else "The call", line
@@ -218,7 +225,7 @@ class Session:
     def batch(self, start: int, most: int) -> Batch:
         with self._lock:
             if start >= len(self.draws):
-                self.make(start + min(most, self._chunk))
+                self._extend(check_size(start + min(most, self._chunk)))
             if start >= (stop := min(self.make(1), start + most, start + BLOCK)):
                 raise self.fault or InputError(
                     f"The call made {counted(start, 'draw')}, and they have all been shown."

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.arrays import Floats
 from engine.methods.steps import Step
 from engine.numerals import brief
 
@@ -27,6 +26,8 @@ class Ran(Step):
     def live(self) -> str:
         changed = [f"{name} = {spoken(value)}" for name, value in self.values]
         drew = [spoken(value) for _, value in self.random] * (not changed)
+        if not (changed or drew) and self.test is None and self.gave:
+            return spoken(self.gave[1])
         return ", ".join([*changed, *drew, *([] if self.test is None else [str(self.test).lower()])])
 
     @property
@@ -80,7 +81,7 @@ def steps_from(rows: Sequence[Any]) -> list[Ran]:
     return steps
 
 
-def split_into_draws(steps: list[Ran], firsts: Floats) -> list[list[Ran]]:
+def split_into_draws(steps: list[Ran], firsts: list[float]) -> list[list[Ran]]:
     """A draw ends where its value is stored or returned. If nothing follows the draws, all steps go to the first."""
     places: dict[str, list[int]] = defaultdict(list)
     for place, step in enumerate(steps):

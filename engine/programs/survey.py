@@ -10,7 +10,7 @@ from engine.programs.draws import COUNT
 from engine.programs.session import Session
 from engine.programs.steps import is_uniform
 
-U, RANDOM_NUMBERS = "U", "random numbers"
+U, DRAW_NUMBER = "U", "draw number"
 _MOST_DRAWS, _MOST_VARIABLES = 3000, 30
 
 
@@ -50,14 +50,14 @@ def survey(session: Session) -> Survey:
     if len(each) and (each == 1).all():
         variables[U] = session.uniforms[: len(each)]
     if session.mode == "each":
-        variables[RANDOM_NUMBERS] = np.diff(session.spent[:, 0])
+        variables["random numbers"] = np.diff(session.spent[:, 0])
     ended: dict[str, Floats] = {}
     for index, steps in session.traces.items():
         for name, value in (pair for step in steps for pair in step.values):
             if isinstance(value, int | float) and (name in ended or len(ended) < _MOST_VARIABLES):
                 ended.setdefault(name, np.full(len(session.traces), np.nan))[index] = value
     variables |= {name: values for name, values in ended.items() if name not in variables}
-    variables["draw number"] = np.arange(1.0, count + 1)
+    variables[DRAW_NUMBER] = np.arange(1.0, count + 1)
     in_rounds = len(each) and each.min() >= 2 and each.max() > 2 and not (each % 2).any()
     runs = Counter(step.number for steps in session.traces.values() for step in steps)
     return Survey(

@@ -35,8 +35,11 @@ class CodeDialog(Dialog):
         self.listing.setAccessibleName("The program")
         self.listing.setReadOnly(True)
         self.listing.setTabChangesFocus(True)
+        self.edit_button = button(
+            "Edit this algorithm", self._edit, tip="Open it in Your code, to run and to change"
+        )
         self._takers = (
-            button("Edit this algorithm", self._edit, tip="Open it in Your code, to run and to change"),
+            self.edit_button,
             button("Copy", self._copy),
             button("Save…", self._save),
         )

@@ -82,6 +82,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
         self.picture.setMinimumContentsLength(12)
         self.picture.activated.connect(self._choose_picture)
         for choice in (self.up, self.across):
+            choice.setMinimumContentsLength(8)
             choice.activated.connect(self._choose_variables)
         self.form, self.side = (
             SideColumn(column(self.pages, self.set_up, self._found, STRETCH), 19),
@@ -151,10 +152,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
         self.outdated()
         self._mark(None)
         self._show_no_run("Press Run to start the program.")
-        self.say(
-            self.remark
-            or "Nothing runs until you press Run. A program can do whatever you can on this machine."
-        )
+        self.say("Nothing runs until you press Run. A program can do whatever you can on this machine.")
         with suppress(InputError):
             self.experiment = self.read()
 

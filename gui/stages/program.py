@@ -7,8 +7,8 @@ from engine.analysis.axis import Axis
 from engine.arrays import Floats
 from engine.numerals import brief
 from engine.programs.session import Finished, Session
-from engine.programs.steps import Ran, Value, is_uniform, spoken
-from engine.programs.survey import RANDOM_NUMBERS, Survey, U
+from engine.programs.steps import Ran, spoken
+from engine.programs.survey import DRAW_NUMBER, Survey, U
 from gui.drawing.canvas import CENTRE, RIGHT, Canvas
 from gui.drawing.scale import Scale, padded
 from gui.drawing.scene import Frame, Key, between
@@ -33,11 +33,6 @@ def _whole(values: Floats) -> bool:
     return bool(np.all((values == np.round(values)) | np.isnan(values)))
 
 
-def _named(function: str, value: Value) -> str:
-    standard = is_uniform(function) and isinstance(value, float) and 0 <= value < 1
-    return f"{'U =' if standard else function.rpartition('.')[2]} {spoken(value)}"
-
-
 class ProgramStage(Landing):
     description = "The program's random calls, and its draws so far."
 
@@ -54,7 +49,7 @@ class ProgramStage(Landing):
         top, middle = ems.y[1], ems.y[1] - _ROW / 2
         ems.card(QRectF(ems.point(0.3, top), ems.point(ems.x[1], top - _ROW)), "window", "grid", opacity=0.6)
         calls = [(step, *call) for step in frame.all(Ran) for call in step.random]
-        words = [_named(name, value) for _, name, value in calls]
+        words = [f"{name.rpartition('.')[2]}: {spoken(value)}" for _, name, value in calls]
         widths = [ems.text_width(text[:120], bold=True) / ems.em + 1.4 for text in words]
         first = next(
             (i for i in range(len(calls)) if sum(widths[i:]) < ems.x[1] - 2.5), max(len(calls) - 1, 0)
@@ -84,10 +79,13 @@ class PointsStage(ProgramStage):
         x, y = found.variables[across], found.variables[up]
         x, y, self._drops, self._marginals = x[: len(y)], y[: len(x)], across == session.shown, marginals
         if self._drops:
-            x = axis.position(x)
+            x = (
+                np.clip(axis.position(x), *axis.span) if up == U else axis.position(x)
+            )  # a slip must stay in sight
         else:
             self.x = Scale(across, _range_of(x), names=brief if _whole(x) else None)
-        self.y = _with_headroom(up, (0, 1) if up == U else _range_of(y), _whole(y))
+        lo, hi = (0, 1) if up == U else _range_of(y)
+        self.y = _with_headroom(up, (lo - 0.15 * (hi - lo) * marginals, hi), _whole(y))
         # Whole numbers are shaken a little, or their points would all lie on each other.
         shake = np.random.default_rng(0).uniform(-0.22, 0.22, (2, len(x))) * (up != U)
         self._exact, self._points = (x, y), (x + shake[0] * _whole(x), y + shake[1] * _whole(y))
@@ -109,7 +107,7 @@ class PointsStage(ProgramStage):
         x, y = (values[: frame.snapshot.n] for values in self._points)
         canvas.clip()
         if self._marginals and len(x):
-            self._paint_marginals(canvas, x, y)
+            self._paint_marginals(canvas, self._exact[0][: len(x)], self._exact[1][: len(x)])
         if len(x) > 400:
             canvas.specks(x, y, "sample")
         canvas.dots(x[-400:], y[-400:], "sample", 0.2, opacity=0.65)
@@ -209,7 +207,8 @@ def pictures_for(session: Session, axis: Axis, found: Survey) -> dict[str, Progr
         pictures["X and its U"] = PointsStage(session, axis, found, shown, U)
     if found.pairs is not None:
         pictures["Rounds of two"] = PairsStage(session, axis, found)
-    costly = RANDOM_NUMBERS in found.variables and np.ptp(found.variables[RANDOM_NUMBERS]) > 0
-    return pictures | {
-        ANY_TWO: PointsStage(session, axis, found, shown, RANDOM_NUMBERS if costly else "draw number")
-    }
+    first = found.variables[shown]
+    varied = (
+        name for name, y in found.variables.items() if len(np.unique(y)) > 1 and (y != first[: len(y)]).any()
+    )
+    return pictures | {ANY_TWO: PointsStage(session, axis, found, shown, next(varied, DRAW_NUMBER))}

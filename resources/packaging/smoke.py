@@ -52,6 +52,8 @@ def smoke_test(program: Path, *, as_nobody: bool = False) -> None:
         Path(home, "old.csv").write_bytes("x;p\r\ncafé;0,5\r\nthé;0,5\r\n".encode("cp1252"))
         require("café" in run("sample", 'table_file("old.csv")', "--uniforms", "0.1"), "a Windows code page")
         require("runif" in run("code", "poisson(4)", "--generator", "r", "--language", "r"), "code")
+        Path(home, "hw.py").write_text("from scipy import stats\ndraw = stats.expon.rvs\n")
+        require(len(run("sample", "hw.py", "--call", "draw()", "-n", "5").split()) == 6, "a Python program")
         run("figure", "normal(0, 1)", "-o", "normal.png")
         require(Path(home, "normal.png").stat().st_size > 10_000, "figure, with no display")
         print(run("--self-test", "results", **screen), end="")

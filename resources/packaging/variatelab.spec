@@ -11,12 +11,12 @@ from PyInstaller.utils.hooks import collect_data_files
 RESOURCES = Path(globals()["SPECPATH"]).parent
 WORK = Path(globals()["workpath"]).parent
 
-# Of SciPy, the special functions and the optimisers are used; they import linalg, sparse and spatial.
-UNUSED_SCIPY = "cluster datasets differentiate fftpack integrate io ndimage odr signal stats"
+# Students' programs may use scipy.stats, which imports most of the rest.
+UNUSED_SCIPY = "cluster datasets fftpack io odr signal"
 UNUSED_QT = "Concurrent DBus Designer Help Network PrintSupport Qml Quick QuickWidgets Sql UiTools Xml"
 UNUSED_OTHERS = (
     "ssl _ssl _hashlib tkinter sqlite3 curses readline pandas PIL matplotlib pytest _pytest hypothesis mypy "
-    "setuptools pkg_resources rich pygments pyqtgraph.examples pyqtgraph.opengl resources.packaging"
+    "setuptools pkg_resources rich pyqtgraph.examples pyqtgraph.opengl resources.packaging"
 )
 UNUSED_FILES = re.compile(
     r"[/\\](translations|egldeviceintegrations|generic|networkinformation|tls|platformthemes[/\\]libqgtk3\.so)\b"
@@ -38,8 +38,16 @@ analysis = Analysis(
         ),
         *(file for package in ("ziamath", "ziafont", "latex2mathml") for file in collect_data_files(package)),
     ],
-    module_collection_mode={"engine.methods": "pyz+py"},  # a loop is exported from its own source
-    hiddenimports=["engine.derivation.symbolic", "ziamath.fonts", "ziafont.fonts"],
+    # A loop is exported from its own source, and another Python reads the runner's.
+    module_collection_mode=dict.fromkeys(("engine.methods", "engine.programs.python_side"), "pyz+py"),
+    hiddenimports=[
+        "engine.derivation.symbolic",
+        "engine.programs.python_side",
+        "scipy.stats",
+        "statistics",
+        "ziamath.fonts",
+        "ziafont.fonts",
+    ],
     excludes=[
         *(f"scipy.{name}" for name in UNUSED_SCIPY.split()),
         *(f"PySide6.Qt{name}" for name in UNUSED_QT.split()),

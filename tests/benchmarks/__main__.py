@@ -1,10 +1,10 @@
-"""`./run bench [drawing|reading|window|checking [PART ...]]` prints the tables in docs/."""
+"""`./run bench [drawing|reading|window|checking|programs [PART ...]]` prints the tables in docs/."""
 
 import importlib
 import os
 import sys
 
-SUITES = ("drawing", "reading", "window", "checking")
+SUITES = ("drawing", "reading", "window", "checking", "programs")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if sys.argv[1:] and sys.argv[1] not in SUITES:

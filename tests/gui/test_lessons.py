@@ -39,6 +39,8 @@ def test_every_lesson_opens_runs_and_typesets(lab):
     for lesson in built_in_lessons():
         lab.settle()
         assert pane.title.text() == lesson.title
+        if lesson.experiment.program:
+            lab.click(lab.panel.editor.run_button)
         lab.press("add_hundred")
         assert lab.panel.drawn in (5, 100)
         for _ in range(4):

@@ -41,9 +41,8 @@ class Packed:
             raise Halt("result", "a function" if callable(whole) else "a table of counts")
         if isinstance(whole, Iterator):
             whole = list(islice(whole, n))
-        if isinstance(whole, Mapping) or (
-            isinstance(whole, tuple) and len(whole) != n and any(map(_size, whole))
-        ):
+        sizes = [*map(_size, whole)] if isinstance(whole, tuple) else []
+        if isinstance(whole, Mapping) or (any(sizes) and (len(sizes) != n or n in sizes)):
             parts = list(whole.values() if isinstance(whole, Mapping) else whole)
             longest = [i for i, part in enumerate(parts) if _size(part) == max(map(_size, parts))]
             if len(longest) == 1:

@@ -1,5 +1,6 @@
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,11 @@ ANSWERS = {
     "exponential-by-inversion": math.log(2) / 2,
     "cauchy": stats.cauchy.ppf(0.999),
     "no-closed-form": stats.norm.ppf(0.975),
+    "bug-in-a-recursion": 8,
+    "bug-in-an-inverse": 7,
+    "bug-in-a-rejection": 7,
+    "bug-in-a-mixture": 9,
+    "bug-in-a-seed": 3,
 }
 EXAMPLES = [example for examples in built_in_examples().values() for example in examples if example.remark]
 
@@ -51,7 +57,7 @@ def test_every_lesson_states_true_figures_and_has_the_right_answer(lesson):
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.experiment.title)
 def test_every_example_states_true_figures(example):
-    assert "{" not in filled(example.remark, example.experiment.prepare())
+    assert "{" not in filled(example.remark, replace(example.experiment, program=None).prepare())
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
