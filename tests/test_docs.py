@@ -26,8 +26,8 @@ def blocks(page, language):
 
 
 def write_shown_files(page, folder):
-    """A TOML example is named in its first line, and a page's CSV example is table.csv."""
-    for text in blocks(page, "toml"):
+    """A TOML or Python example is named in its first line, and a page's CSV example is table.csv."""
+    for text in blocks(page, "toml") + blocks(page, "python"):
         (folder / text.splitlines()[0].removeprefix("# ")).write_text(text, "utf-8")
     for text in blocks(page, "csv"):
         (folder / "table.csv").write_text(text, "utf-8")

@@ -15,6 +15,7 @@ from gui.application import start_qt
 from gui.drawing.scene import Frame
 from gui.panels.animated import AnimatedPanel
 from gui.panels.panel import Panel
+from gui.panels.program import ProgramPanel
 from gui.panels.uniforms import UniformsPanel
 from gui.self_test import wait_until_quiet
 from gui.settings import Settings
@@ -33,6 +34,7 @@ STILLS = {
     "factories": ("exp(−p)", 2000, 3, None),
     "continuous": ("Change of variables: X²", 3000, 3, "Histogram"),
     "uniforms": ("RANDU", 100_000, 3, "Triples"),
+    "code": ("Poisson, by recursion (R)", 500, 10, None),
 }
 
 
@@ -74,6 +76,9 @@ def _panels(studio: Studio) -> None:
     for name, (title, draws, steps, tab) in STILLS.items():
         panel = studio.example(name, title)
         assert isinstance(panel, AnimatedPanel)
+        if isinstance(panel, ProgramPanel):
+            panel.run()
+            wait_until_quiet(studio.window)
         if tab:
             panel.choose_tab(tab)
         if isinstance(panel, UniformsPanel):
