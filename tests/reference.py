@@ -36,6 +36,8 @@ EXAMPLES = {
     'negbinomial(3, 0.3, "trials")': stats.nbinom(3, 0.3, loc=3),
     "discrete_uniform(1, 6)": stats.randint(1, 7),
     "hypergeometric(7, 13, 8)": stats.hypergeom(20, 7, 8),
+    "beta_binomial(10, 2, 3)": stats.betabinom(10, 2, 3),
+    "zipf(5.5)": stats.zipf(5.5),
     "point(0)": listed([0], [1]),
     "table([1, 2, 3, 4], [0.20, 0.25, 0.40, 0.15])": listed([1, 2, 3, 4], [20, 25, 40, 15]),
     WORKBOOK: listed([1, 2, 3, 4, 5, 6], [10, 10, 15, 15, 20, 30]),
@@ -57,6 +59,13 @@ EXAMPLES = {
     "t(5)": stats.t(5),
     "f(5, 12)": stats.f(5, 12),
     "beta(4, 3)": stats.beta(4, 3),
+    "inverse_gamma(5, 2)": stats.invgamma(5, scale=2),
+    "half_normal(1)": stats.halfnorm(),
+    "kumaraswamy(2, 5)": ByCdf(lambda x: 1 - (1 - x * x) ** 5, 256 / 693, 1 / 6 - (256 / 693) ** 2),
+    "arcsine(0, 1)": stats.arcsine(),
+    "von_mises(0, 2)": stats.vonmises_line(2),
+    "sum(2, discrete_uniform(1, 6))": on_counts(lambda k: 6 - abs(k - 7), 2, 12),
+    'poisson_process("2 + sin(t)", 10)': stats.poisson(21 - math.cos(10)),
     'pdf("x^2 exp(-x)", 0, inf)': stats.gamma(3),
     'cdf("(x + x^2)/2", 0, 1)': ByCdf(lambda x: (x + x * x) / 2, 7 / 12, 11 / 144),
     'quantile("sqrt(u)")': stats.beta(2, 1),
@@ -76,6 +85,7 @@ EXAMPLES = {
     "linear(0.3, 2, 0.4)": stats.bernoulli(2 * P),
 }
 AWKWARD = {
+    "gamma(3, 2)": stats.gamma(3, scale=0.5),
     "poisson(1000)": stats.poisson(1000),
     "binomial(40, 0.97)": stats.binom(40, 0.97),
     "binomial(5, 1)": listed([5], [1]),
@@ -108,6 +118,35 @@ AWKWARD = {
     "monomial(0.95, 30, 1)": stats.bernoulli(0.95**30 * 0.05),
 }
 LAWS = EXAMPLES | AWKWARD
+_CLAIMS = np.arange(1, 60)
+# Their CDFs are computed, and promised only to 1e-6.
+COMPUTED = {
+    "sum(12, uniform(0, 1))": stats.irwinhall(12),
+    "sum(2, uniform(-1, 1))": stats.triang(0.5, -2, 4),
+    "sum(5, cauchy(1, 2))": stats.cauchy(5, 10),
+    "sum(7, weibull(1, 2))": stats.gamma(7, scale=2),
+    "sum(1000, bernoulli(0.3))": stats.binom(1000, 0.3),
+    "sum(3, table([0.5, 1], [1, 1]))": listed([1.5, 2, 2.5, 3], [1, 3, 3, 1]),
+    "sum(poisson(5), bernoulli(0.4))": stats.poisson(2),
+    "sum(geometric(0.25), weibull(1, 1))": stats.expon(scale=4),
+    "sum(2, zero_inflated(0.5, point(1)))": stats.binom(2, 0.5),
+    "sum(poisson(3), exponential(0.5))": ByCdf(
+        lambda x: (
+            (x >= 0) * math.exp(-3)
+            + stats.gamma.cdf(x[:, None], _CLAIMS, scale=2) @ stats.poisson.pmf(_CLAIMS, 3)
+        ),
+        6,
+        24,
+    ),
+    "poisson(gamma(3, 2))": stats.nbinom(3, 2 / 3),
+    "binomial(10, beta(2, 3))": stats.betabinom(10, 2, 3),
+    "binomial(poisson(6), 0.5)": stats.poisson(3),
+    "geometric(beta(6, 3))": stats.betanbinom(1, 6, 3, loc=1),
+    "exponential(gamma(6, 2))": stats.lomax(6, scale=2),
+    "normal(normal(1, 3), 4)": stats.norm(1, 5),
+    "normal(0, rayleigh(1))": stats.laplace(),
+    "uniform(0, uniform(0, 1))": ByCdf(lambda x: x - x * np.log(x), 1 / 4, 7 / 144),
+}
 
 
 def fit_p_value(x, reference):

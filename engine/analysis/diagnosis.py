@@ -77,6 +77,15 @@ def files_in(paths: Sequence[Path], suffixes: Collection[str] = _SUFFIXES) -> li
     return found
 
 
+def require_theory(law: Distribution) -> Distribution:
+    if not law.has_theory:
+        raise InputError(
+            "The target's CDF could not be verified to 1e-6, so there is no theory to judge draws by.",
+            "target",
+        )
+    return law
+
+
 def sample_for(law: Distribution, source: Path | str, column: str | None) -> FoundSample:
     return read_sample(source, column, law.labels, law.cdf)
 

@@ -9,7 +9,6 @@ from engine.analysis.tally import KS_DRAWS, Snapshot
 from engine.distributions.base import Distribution
 from engine.experiment import Experiment, Setup
 from engine.formulas.formula import Formula
-from engine.methods.envelopes import Covering
 from engine.numerals import brief
 
 UNDETERMINED_WORDS = "could not be determined"
@@ -25,7 +24,8 @@ class Subject:
     generator: str
     cost_unit: str
     expected_cost: float | None = None
-    covering: Covering | None = None
+    constants: tuple[float | None, float | None] = (None, None)
+    """c, and the least that would do."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -34,7 +34,12 @@ class Subject:
         sampler = setup.sampler
         named = setup.experiment, setup.target, sampler.name, setup.generator.text
         return cls(
-            *named, sampler.cost_unit, sampler.expected_cost, sampler.covering, setup.notes, setup.warnings
+            *named,
+            sampler.cost_unit,
+            sampler.expected_cost,
+            (sampler.c, sampler.least_c),
+            setup.notes,
+            setup.warnings,
         )
 
 
@@ -70,8 +75,8 @@ def report_data(subject: Subject, snapshot: Snapshot, inverse: Formula | None = 
         "notes": list(subject.notes),
         "warnings": list(subject.warnings),
     }
-    if covering := subject.covering:
-        data |= {"proposal": experiment.proposal, "c": covering.c, "least_c": covering.least_c}
+    if subject.constants[0]:
+        data |= {"proposal": experiment.proposal, "c": subject.constants[0], "least_c": subject.constants[1]}
     return data
 
 
@@ -97,7 +102,8 @@ def report_text(subject: Subject, snapshot: Snapshot, inverse: Formula | None = 
 
     experiment, law = subject.experiment, subject.law
     seed = "" if experiment.seed is None else f", seed {experiment.seed}"
-    proposal = f" from {experiment.proposal}, c = {brief(subject.covering.c, 6)}" if subject.covering else ""
+    proposal = f" from {experiment.proposal}" * bool(experiment.proposal)
+    proposal += f", c = {brief(c, 6)}" if (c := subject.constants[0]) else ""
     lines = [
         *([experiment.title] if experiment.title else []),
         *([f"{experiment.target[:200]}: {law.convention}"] if law else []),

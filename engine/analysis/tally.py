@@ -14,7 +14,7 @@ from engine.methods.base import Batch, Columns
 KS_DRAWS = 10**6
 U_BINS = 20
 COST_BINS = 64
-_RECENT_DRAWS, _RECENT_ATTEMPTS = 50, 600
+_RECENT_DRAWS, _RECENT_ATTEMPTS, _EARLY_ATTEMPTS = 50, 600, 25_000
 _MILESTONES = np.unique(np.geomspace(1, MAX_DRAWS, 500).round().astype(np.int64))
 
 
@@ -47,6 +47,8 @@ class Snapshot:
     history: History
     recent: Mapping[str, Array]
     attempts: Mapping[str, Array]
+    early_attempts: Mapping[str, Array]
+    """The first few thousand, which fill a picture and then hold still."""
 
     @property
     def outside(self) -> int:
@@ -75,6 +77,8 @@ class Tally:
         self._past_bars = np.zeros((len(_MILESTONES), len(self._bars)), dtype=np.int64)
         self._recent: dict[str, Array] = {}
         self._attempts: dict[str, Array] = {}
+        self._early: dict[str, Array] = {}
+        self._early_count = 0
         self._first_draws = np.empty(KS_DRAWS if axis.theory and law.kind == "continuous" else 0)
         self._ks: Fit | None = None
 
@@ -93,6 +97,11 @@ class Tally:
         self._recent = _extended(self._recent, {"x": batch.x, "cost": costs, **batch.details}, _RECENT_DRAWS)
         if batch.attempts:
             self._attempts = _extended(self._attempts, batch.attempts, _RECENT_ATTEMPTS)
+            for name, column in batch.attempts.items():
+                early = self._early.setdefault(name, np.empty(_EARLY_ATTEMPTS, column.dtype))
+                taken = column[: _EARLY_ATTEMPTS - self._early_count]
+                early[self._early_count :][: len(taken)] = taken
+            self._early_count += len(taken)
         while len(x):
             piece, x = np.split(x, [_MILESTONES[self._milestone] - self.count])
             self._add_values(piece)
@@ -154,4 +163,5 @@ class Tally:
             history=History(_MILESTONES[passed], self._past_means[passed], self._past_bars[passed]),
             recent=self._recent,
             attempts=self._attempts,
+            early_attempts={name: column[: self._early_count] for name, column in self._early.items()},
         )

@@ -49,7 +49,9 @@ def _experiment_command(
     parser.add_argument(
         "what", metavar="WHAT", help='a target such as "poisson(4)", an experiment file, or a program'
     )
-    parser.add_argument("--generator", help="pcg64 (default), r, mt19937, minstd, randu or lcg(a, m, c)")
+    parser.add_argument(
+        "--generator", help="pcg64 (default), r, mt19937, python, minstd, randu or lcg(a, m, c)"
+    )
     parser.add_argument("--uniforms", metavar="U1,U2,...", help="use these in place of a generator")
     _add_drawing_options(parser, "1000")
     parser.add_argument("--column", metavar="NAME", help="which of a program's several values to take")

@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from engine.analysis.diagnosis import Verdict, check_source, files_in
+from engine.analysis.diagnosis import Verdict, check_source, files_in, require_theory
 from engine.commands.terminal import progress_bar, tell
 from engine.distributions.base import Distribution
 from engine.errors import InputError
@@ -78,7 +78,9 @@ def _check_samples(arguments: Namespace, law: Distribution) -> list[tuple[Verdic
 
 
 def check(arguments: Namespace) -> int:
-    rows = (_mark_programs if arguments.call else _check_samples)(arguments, parse_target(arguments.against))
+    rows = (_mark_programs if arguments.call else _check_samples)(
+        arguments, require_theory(parse_target(arguments.against))
+    )
     verdicts = [verdict for verdict, _ in rows]
     print(
         json.dumps([_as_json(verdict) | more for verdict, more in rows], indent=2)

@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from dataclasses import replace
 
+from engine.analysis.diagnosis import require_theory
 from engine.analysis.report import Subject, report_data, report_text
 from engine.commands.terminal import tell
 from engine.errors import InputError, in_field
@@ -28,7 +29,7 @@ def conditions_from(arguments: Namespace) -> Conditions:
 def run_program(
     experiment: Experiment, arguments: Namespace, *, watched: bool = False
 ) -> tuple[Session, int]:
-    theory = experiment.law() if experiment.target else None
+    theory = require_theory(experiment.law()) if experiment.target else None
     conditions = replace(conditions_from(arguments), watched=watched)
     session, n = all_draws(experiment, DEFAULT_DRAWS, conditions, theory)
     lines = session.printed.splitlines()

@@ -43,6 +43,21 @@ class Origin:
     cuts: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class Terms:
+    count: "int | Distribution"
+    law: "Distribution"
+
+
+@dataclass(frozen=True)
+class Process:
+    rate: Formula
+    end: float
+    times: Any
+    """The law of one event's time."""
+    expected: float
+
+
 class Distribution(ABC):
     """A law on the real line. Functions of x and u take and return arrays, element by element.
 
@@ -65,6 +80,12 @@ class Distribution(ABC):
     labels: tuple[str, ...] | None = None
     branches: Branches | None = None
     origin: Origin | None = None
+    terms: Terms | None = None
+    process: Process | None = None
+    given: Any = None
+    """For a law with a random parameter, its `Conditional`."""
+    verified = True
+    """False where the CDF could not be computed, and the functions below only sketch the law."""
     preferred_method: str | None = None
     """Set where the default is not simply the first method that suits."""
 
@@ -89,6 +110,11 @@ class Distribution(ABC):
 
     @abstractmethod
     def _moments(self) -> Moments: ...
+
+    @property
+    def has_theory(self) -> bool:
+        inner = [*self.arguments.values(), *(self.branches.parts if self.branches else ())]
+        return self.verified and all(law.has_theory for law in inner if isinstance(law, Distribution))
 
     @cached_property
     def moments(self) -> Moments:

@@ -66,7 +66,7 @@ class Parameter:
     variable: str = "x"
 
     def checked(self, value: Any, family: str) -> Any:
-        if self.holds not in ("number", "integer"):
+        if self.holds not in ("number", "integer") or isinstance(value, Distribution):
             return value
         said = f"In {family}, {self.name} is {literal(value) if len(literal(value)) < 25 else brief(value)}"
         if not self.rule.allows(value):

@@ -1,5 +1,6 @@
 """The named laws in the formula language, in terms of their parameters."""
 
+import math
 from fractions import Fraction
 from typing import Literal
 
@@ -21,12 +22,36 @@ _FORMULAS = {
     "bernoulli": _as_in_r("binom", "1, p"),
     "binomial": _as_in_r("binom", "n, p"),
     "poisson": _as_in_r("pois", "rate"),
-    "geometric": _as_in_r("geom", "p", "x - least"),
-    "negbinomial": _as_in_r("nbinom", "r, p", "x - least"),
+    "geometric": _as_in_r("geom", "p", "x - least", quantile="least + qgeom(u, p)"),
+    "negbinomial": _as_in_r("nbinom", "r, p", "x - least", quantile="least + qnbinom(u, r, p)"),
     "hypergeometric": _as_in_r("hyper", "good, bad, draws"),
     "discrete_uniform": {
         "density": "ifelse(lo <= x <= hi, 1 / (hi - lo + 1), 0)",
         "cdf": "min(max((x - lo + 1) / (hi - lo + 1), 0), 1)",
+        "quantile": "lo + floor((hi - lo + 1) u)",
+    },
+    "beta_binomial": {"density": "ifelse(0 <= x <= n, choose(n, x) beta(x + a, n - x + b) / beta(a, b), 0)"},
+    "zipf": {"density": "ifelse(x >= 1, x^-s / total, 0)"},
+    "von_mises": {"density": "ifelse(abs(x - mean) <= pi, exp(kappa (cos(x - mean) - 1)) / total, 0)"},
+    "inverse_gamma": {
+        "density": "ifelse(x > 0, dgamma(1 / x, shape, scale) / x^2, 0)",
+        "cdf": "ifelse(x > 0, 1 - pgamma(1 / x, shape, scale), 0)",
+        "quantile": "1 / qgamma(1 - u, shape, scale)",
+    },
+    "half_normal": {
+        "density": "ifelse(x >= 0, 2 dnorm(x, 0, sd), 0)",
+        "cdf": "max(2 pnorm(x, 0, sd) - 1, 0)",
+        "quantile": "-qnorm((1 - u) / 2, 0, sd)",
+    },
+    "kumaraswamy": {
+        "density": "ifelse(0 < x < 1, a b x^(a - 1) (1 - x^a)^(b - 1), 0)",
+        "cdf": "1 - (1 - min(max(x, 0), 1)^a)^b",
+        "quantile": "(1 - (1 - u)^(1 / b))^(1 / a)",
+    },
+    "arcsine": {
+        "density": "ifelse(lo < x < hi, 1 / (pi sqrt((x - lo) (hi - x))), 0)",
+        "cdf": "2 / pi asin(sqrt(min(max((x - lo) / (hi - lo), 0), 1)))",
+        "quantile": "lo + (hi - lo) sin(pi u / 2)^2",
     },
     "uniform": _as_in_r("unif", "lo, hi", quantile="lo + (hi - lo) u"),
     "exponential": _as_in_r("exp", "rate", quantile="-log(1 - u) / rate"),
@@ -82,4 +107,7 @@ def named_formula(law: Distribution, role: Role, **parameters: Node) -> Node | N
         return None
     numbers = {name: number_node(value) for name, value in parameters_of(law).items()}
     least = number_node(law.lo if "counts" in law.arguments else 0)  # R counts failures
-    return tidied(template(text, **(numbers | parameters), least=least))
+    least = parameters.get("r", least) if law.arguments.get("counts") == "trials" else least
+    return tidied(
+        template(text, **(numbers | parameters), least=least, total=number_node(math.exp(law.log_total)))
+    )

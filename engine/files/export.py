@@ -48,19 +48,16 @@ def _draw_blocks(source: Source, n: int, details: bool) -> Iterator[Block]:
 
 
 def _proposal_blocks(source: Source, n: int) -> Iterator[Block]:
-    if not isinstance(source, Setup) or not source.sampler.covering:
+    if not (each := source.columns.proposal_cost):
         maker = f"The method {source.sampler.name}" if isinstance(source, Setup) else "A program"
         raise InputError(f"{maker} makes no proposals. Give a proposal, or drop --proposals.")
-    stream, done = source.stream(), 0
-    stream.begin_draw()
-    while done < n:
-        rounds = source.sampler.covering.rounds(stream, n - done)
-        accepted = rounds["accepted"]
-        draw = done + 1 + np.cumsum(accepted) - accepted
-        if accepted[-1]:
-            done = int(draw[-1])
-            stream.begin_draw()
-        yield done, {"draw": draw, "x": np.where(accepted, rounds["proposal"], np.nan), **rounds}
+    done = 0
+    for batch in replay(source, n):
+        owner, rounds = np.repeat(np.arange(len(batch)), batch.costs() // each), batch.attempts
+        if len(owner):
+            x = np.where(rounds["accepted"], rounds.get("proposal", batch.x[owner]), np.nan)
+            yield done + len(batch), {"draw": done + 1 + owner, "x": x, **rounds}
+        done += len(batch)
 
 
 def csv_chunks(source: Source, n: int, options: CsvOptions) -> Iterator[tuple[int, bytes]]:

@@ -17,7 +17,7 @@ from engine.formulas.resolving import resolved, written_out
 from engine.formulas.text import to_text
 from engine.limits import MAX_FORMULA_LENGTH
 
-_ALSO_WRITTEN = {"x": ("k",), "k": ("x",)}
+_ALSO_WRITTEN = {"x": ("k",), "k": ("x",), "t": ("x",)}
 
 
 @dataclass(frozen=True)

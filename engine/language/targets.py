@@ -5,7 +5,9 @@ from typing import Any
 
 from engine.cancellation import checkpoint
 from engine.distributions.base import Distribution
+from engine.distributions.built.hierarchy import with_random_parameter
 from engine.distributions.catalogue import FAMILIES
+from engine.distributions.elsewhere import NAMED
 from engine.distributions.family import Family, Parameter
 from engine.errors import InputError, in_field, suggest
 from engine.formulas import tree
@@ -56,13 +58,32 @@ def _target(node: tree.Node, text: str, folder: Path, depth: int) -> Distributio
     arguments = {}
     for parameter in family.parameters:
         with in_field(parameter.name):
-            if parameter.name in bound:
+            if (
+                parameter.name in bound
+                and may_be_random(family, parameter)
+                and names_a_law(bound[parameter.name])
+            ):
+                arguments[parameter.name] = _target(bound[parameter.name], text, folder, depth + 1)
+            elif parameter.name in bound:
                 arguments[parameter.name] = _argument(parameter, bound[parameter.name], text, folder, depth)
             elif (default := parameter.default) is not None:
                 arguments[parameter.name] = _argument(
                     parameter, parse_call_syntax(default), default, folder, depth
                 )
+    if family.name in NAMED and any(isinstance(value, Distribution) for value in arguments.values()):
+        return with_random_parameter(family, arguments)
     return family.create(**arguments)
+
+
+def may_be_random(family: Family, parameter: Parameter) -> bool:
+    return parameter.holds in ("number", "integer") and family.name in (*NAMED, "sum")
+
+
+def names_a_law(node: tree.Node) -> bool:
+    """With one argument, gamma is the function."""
+    if not isinstance(node, tree.Call) or node.name not in FAMILIES:
+        return False
+    return node.name != "gamma" or len(node.arguments) + len(node.keywords) > 1
 
 
 def _argument(parameter: Parameter, node: tree.Node, text: str, folder: Path, depth: int) -> Any:

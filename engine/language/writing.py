@@ -7,11 +7,12 @@ from engine.distributions.base import Distribution
 from engine.distributions.catalogue import FAMILIES
 from engine.distributions.discrete.table import Table
 from engine.distributions.family import Family
+from engine.errors import InputError
 from engine.formulas import tree
 from engine.formulas.formula import Formula
 from engine.formulas.parser import parse_call_syntax
 from engine.formulas.tokens import quote
-from engine.language.targets import list_items, resolve_call
+from engine.language.targets import list_items, names_a_law, resolve_call
 from engine.numerals import literal
 
 Typed = str | list[str]
@@ -21,7 +22,9 @@ Typed = str | list[str]
 def target_text(law: Distribution) -> str:
     """Text that reads back as the same law on any machine: a table from a file is written out."""
     family, arguments = law.family, law.arguments
-    if isinstance(law, Table) and law.embedded:
+    if law.given:
+        family, arguments = law.given.family.name, law.given.arguments
+    elif isinstance(law, Table) and law.embedded:
         family, arguments = "table", law.embedded
     return join_call(FAMILIES[family], {name: _written(value) for name, value in arguments.items()})
 
@@ -72,6 +75,13 @@ def join_call(family: Family, arguments: Mapping[str, Typed]) -> str:
         text = value if isinstance(value, str) else f"[{', '.join(value)}]"
         pieces.append(f"{parameter.name}={text}" if by_name else text)
     return f"{family.name}({', '.join(pieces)})"
+
+
+def is_law_text(text: str) -> bool:
+    try:
+        return names_a_law(parse_call_syntax(text))
+    except InputError:
+        return False
 
 
 def unquoted(text: str) -> str:

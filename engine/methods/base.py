@@ -31,7 +31,7 @@ class Batch:
     """Worked out on demand, since a plain export never asks."""
     details: Mapping[str, Array] = field(default_factory=dict)
     attempts: Mapping[str, Array] = field(default_factory=dict)
-    """Columns that describe the latest proposals, for a method that rejects some."""
+    """Columns that describe the proposals, for a method that rejects some."""
     several: Callable[[], Mapping[str, Array]] | None = None
     """All the columns of draws that have several values, of which `x` is one."""
 
@@ -49,6 +49,8 @@ class Columns(NamedTuple):
     """The one that numbers, from 1, the group that a draw belongs to."""
     groups: int = 0
     costed: bool = True
+    proposal_cost: int = 0
+    """What each proposal adds to the cost, if the attempts list every one."""
 
 
 class Request(NamedTuple):
@@ -71,6 +73,8 @@ class Sampler(ABC):
     options: ClassVar[tuple[str, ...]] = ()
     """The fields of an experiment that it takes."""
 
+    needs_cdf: ClassVar[bool] = True
+
     pseudocode: Mapping[str, str]
     """Named lines of at most about 32 characters each, indented by two spaces."""
     routine: Routine
@@ -85,6 +89,8 @@ class Sampler(ABC):
     settled: Mapping[str, Any] = {}
     """Options that it chose for itself."""
     rivals: tuple[Rival, ...] = ()
+    c: float | None = None
+    least_c: float | None = None
     covering: Covering | None = None
     """For a method that proposes under an envelope."""
 
@@ -102,7 +108,7 @@ class Sampler(ABC):
     @property
     def theory(self) -> Distribution | None:
         """What the draws are judged against, if anything."""
-        return self.target
+        return self.target if self.target.has_theory else None
 
     @property
     def expected_cost(self) -> float | None:

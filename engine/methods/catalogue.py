@@ -7,9 +7,9 @@ from typing import Any
 from engine.distributions.base import Distribution
 from engine.distributions.coins.laws import CoinTarget
 from engine.errors import InputError, suggest
-from engine.methods import composition
+from engine.methods import composition, convolution, random_parameter
 from engine.methods.base import Request, Sampler
-from engine.methods.continuous import change_of_variables, inversion, negative_log
+from engine.methods.continuous import box_muller, change_of_variables, inversion, negative_log
 from engine.methods.factories import (
     bernstein,
     early_exit,
@@ -35,6 +35,7 @@ from engine.methods.inverse import (
     sequential,
     trials,
 )
+from engine.methods.rejection import adaptive, polar, ratio_of_uniforms, thinning
 from engine.methods.rejection import sampler as rejection
 
 METHODS: list[type[Sampler]] = [
@@ -45,12 +46,19 @@ METHODS: list[type[Sampler]] = [
         fair_coin.FairCoin,
     ),
     *(reciprocal.Reciprocal, power.Power, exp_minus.ExpMinus, two_coin.TwoCoin, linear.Linear),
-    composition.Composition,
+    *(composition.Composition, random_parameter.RandomParameter, convolution.Convolution),
     *(sequential.Sequential, recursive.Recursive, from_mode.FromMode, binary.Binary, guide.Guide),
     *(largest_first.LargestFirst, alias.Alias, indicator.Indicator, scaled.Scaled, logarithm.Logarithm),
     *(trials.FixedTrials, trials.WaitingTrials, arrivals.Arrivals, binary.MixtureInversion),
     *(inversion.Inversion, negative_log.NegativeLog, change_of_variables.ChangeOfVariables),
-    rejection.AcceptReject,
+    *(box_muller.BoxMuller, convolution.NamedSum),
+    *(
+        rejection.AcceptReject,
+        polar.Polar,
+        ratio_of_uniforms.RatioOfUniforms,
+        adaptive.Adaptive,
+        thinning.Thinning,
+    ),
 ]
 OPTIONS = ("proposal", "c")
 """The fields of an experiment that only some methods take."""
@@ -65,6 +73,11 @@ def methods_for(target: Distribution) -> list[type[Sampler]]:
     # Any other method would have to be told f(p), which is what a factory does without.
     coin = isinstance(target, CoinTarget)
     suited = [method for method in METHODS if (method.panel == "factories") == coin and method.suits(target)]
+    if not target.has_theory and not (suited := [method for method in suited if not method.needs_cdf]):
+        message = (
+            f"{target.family} needs the CDF of the law inside it, and that could not be verified to 1e-6."
+        )
+        raise InputError(message, "target")
     return sorted(suited, key=lambda method: method.name != target.preferred_method)
 
 
@@ -80,7 +93,8 @@ def find_method(name: str | None, target: Distribution) -> type[Sampler]:
     choices = f"For this target choose {', '.join(method.name for method in suited)}."
     if namesakes := [method.targets for method in METHODS if method.name == wanted]:
         raise InputError(
-            f"The method {wanted} does not suit {target.family}: it is for {'; '.join(namesakes)}. {choices}"
+            f"The method {wanted} does not suit {target.family or 'this target'}: "
+            f"it is for {'; '.join(namesakes)}. {choices}"
         )
     raise InputError(
         f"Unknown method {name!r}. {suggest(wanted, {method.name for method in METHODS}, choices)}"

@@ -11,13 +11,12 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Integers
 from engine.distributions.base import Distribution
-from engine.errors import InputError
 from engine.methods.base import Batch, Columns, OneUniformSampler, Request, Sampler
 from engine.methods.hopping import boundaries
 from engine.methods.inverse.lookup import ThresholdLookup
 from engine.methods.routine import Inner, Routine, Uniform, looked_up
 from engine.methods.steps import InnerUniform, Loop, Step, UniformDrawn, Words, latest
-from engine.methods.watching import run_loop
+from engine.methods.watching import looped
 from engine.numerals import apart, brief
 from engine.uniforms.stream import BLOCK, UniformStream
 
@@ -54,6 +53,7 @@ def point(value: float) -> Loop:
 
 class Composition(Sampler):
     name, panel, title, targets = "composition", "composition", "Composition", "mixture, zero_inflated"
+    needs_cdf = False
     pseudocode = {
         "draw": "draw U",
         "pick": "j ← first with U < w₁ + … + wⱼ",
@@ -128,9 +128,7 @@ class Composition(Sampler):
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         if not self._vectorised:
-            if not (batch := run_loop(self, stream, [])):
-                raise InputError("A branch gave a value that is not finite. Truncate it.", "target")
-            return batch
+            return looped(self, stream, count)
         u = stream.peek(int(min(BLOCK, 16 + 2 * count * (self.expected_uniforms or 1))))
         if all(isinstance(inner, OneUniformSampler) for inner in self._inner):
             marks = np.arange(0, min(len(u), 2 * count) + 1, 2)

@@ -1,6 +1,5 @@
 """What a method that proposes under an envelope offers to the reports, the exports and the window."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from engine.arrays import Array, Floats
 from engine.distributions.base import Distribution
 from engine.methods.steps import Step
-from engine.uniforms.stream import UniformStream
 
 
 @dataclass(frozen=True)
@@ -37,14 +35,9 @@ class Covering:
     proposal: Distribution
     aligned: Distribution
     """The proposal, on the target's codes for labels."""
-    c: float
-    least_c: float
-    binds_at: float
     resulting: Distribution | None
     """The law that the draws follow, if c is too small."""
     acceptance: float
-    rounds: Callable[[UniformStream, int], dict[str, Array]]
-    """A block of rounds, as columns. It ends on an acceptance, that many at most, if it has any."""
 
     def proposals_per_draw(self, counts: Array) -> Floats:
         """The chance that a draw takes each of these numbers of proposals: a geometric law."""

@@ -83,8 +83,8 @@ class Routine:
     """Numbers, arrays, routines, lists of routines, or the kinds above. Any others are the caller's to give."""
     positive: bool = False
     """Whether a uniform of 0 must be taken as the least above 0."""
-    memory: Mapping[str, float] = field(default_factory=dict)
-    """How `memory` starts."""
+    memory: Mapping[str, Any] = field(default_factory=dict)
+    """How `memory` starts: numbers, or arrays that the loop replaces and never changes."""
     remark: str = ""
 
     def memory_in(self, memories: Memories) -> SimpleNamespace:

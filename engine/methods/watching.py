@@ -8,12 +8,12 @@ from contextlib import suppress
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import OutOfUniformsError
+from engine.errors import InputError, OutOfUniformsError
 from engine.methods.base import Batch, Sampler
 from engine.methods.steps import Omitted, Returned, Step
-from engine.uniforms.stream import UniformStream, source_of
+from engine.uniforms.stream import BLOCK, UniformStream, source_of
 
-_WATCHED_UNIFORMS, _WATCHED_STEPS, _SLACK = 2000, 5000, 4
+_WATCHED_UNIFORMS, _WATCHED_STEPS, _SLACK, _LOOPED_DRAWS = 2000, 5000, 4, 100
 
 
 @np.errstate(all="ignore")
@@ -40,6 +40,19 @@ def run_loop(
     return Batch(
         np.array([x], dtype=sampler.dtype), lambda: np.array([cost]), details, sampler.attempts_of(steps)
     )
+
+
+def looped(sampler: Sampler, stream: UniformStream, count: int) -> Batch:
+    """For a bulk path that meets draws which it cannot vectorise."""
+    count, start = count if len(stream.peek(BLOCK)) == BLOCK else 1, stream.used  # typed uniforms may run out
+    made: list[Batch] = []
+    while len(made) < min(count, _LOOPED_DRAWS) and stream.used - start < _WATCHED_UNIFORMS:
+        if not (batch := run_loop(sampler, stream, [])):
+            raise InputError("A part of the target gave a value that is not finite. Truncate it.", "target")
+        made.append(batch)
+    x, costs = np.concatenate([batch.x for batch in made]), np.concatenate([batch.costs() for batch in made])
+    details = {name: np.concatenate([batch.details[name] for batch in made]) for name in made[0].details}
+    return Batch(x, costs.view, details, made[0].attempts)
 
 
 def watch(sampler: Sampler, stream: UniformStream) -> tuple[tuple[Step, ...], Batch]:

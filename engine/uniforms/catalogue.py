@@ -8,7 +8,7 @@ from engine.formulas.calls import bind_arguments
 from engine.formulas.constants import parse_integer, parse_number
 from engine.formulas.parser import parse_call_syntax
 from engine.uniforms.congruential import Congruential
-from engine.uniforms.generators import Mt19937, Pcg64, RTwister, UniformGenerator
+from engine.uniforms.generators import Mt19937, Pcg64, PythonTwister, RTwister, UniformGenerator
 
 DEFAULT_GENERATOR = "pcg64"
 GENERATORS: dict[str, UniformGenerator] = {
@@ -17,6 +17,7 @@ GENERATORS: dict[str, UniformGenerator] = {
         Pcg64(),
         RTwister(),
         Mt19937(),
+        PythonTwister(),
         Congruential(16807, 2**31 - 1, name="minstd"),
         Congruential(65539, 2**31, name="randu"),
     )

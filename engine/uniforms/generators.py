@@ -1,5 +1,6 @@
 """Generators: a seed in, a source of uniforms out."""
 
+import random
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -64,6 +65,20 @@ class Mt19937(UniformGenerator):
 
     def _source(self, seed: int) -> Source:
         return np.random.RandomState(seed).random_sample
+
+
+class PythonTwister(Mt19937):
+    """The same twister and the same 53 bits, from Python's own way of seeding."""
+
+    text = "python"
+    description = "Python's random.seed(seed); random.random()"
+    seeds = range(1 - 2**128, 2**128)
+
+    def _source(self, seed: int) -> Source:
+        *key, position = random.Random(seed).getstate()[1]
+        twister = np.random.RandomState()
+        twister.set_state(("MT19937", np.array(key, dtype=np.uint32), position, 0, 0.0))
+        return twister.random_sample
 
 
 class RTwister(UniformGenerator):

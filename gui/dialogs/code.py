@@ -29,7 +29,7 @@ class CodeDialog(Dialog):
         self.tabs.setDrawBase(False)
         for _, title, _ in _LANGUAGES:
             self.tabs.addTab(title)
-        self.tabs.setCurrentIndex(setup.generator.text in ("pcg64", "mt19937"))
+        self.tabs.setCurrentIndex(setup.generator.text in ("pcg64", "mt19937", "python"))
         self.tabs.currentChanged.connect(self._write)
         self.plot = check_box("Plot the histogram, with the law over it", lambda _: self._write())
         self.listing.setAccessibleName("The program")

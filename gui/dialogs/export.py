@@ -17,7 +17,7 @@ class ExportDialog(Dialog):
     chosen = Signal(object, object, object)
     """The number of draws, the path and the options."""
 
-    def __init__(self, parent: QWidget, name: str, columns: Columns, n: int, *, proposes: bool) -> None:
+    def __init__(self, parent: QWidget, name: str, columns: Columns, n: int) -> None:
         super().__init__(parent, "Export CSV")
         self._name = f"{name}.csv"
         self.count = NumberField("Number of draws", "Draws", whole=True)
@@ -42,7 +42,7 @@ class ExportDialog(Dialog):
             buttons=(button("Cancel", self.reject), self.save),
             ems=(34, 10),
         )
-        self.proposals.setVisible(proposes)
+        self.proposals.setVisible(bool(columns.proposal_cost))
         self.details.setVisible(columns.costed)
 
     def _save(self) -> None:

@@ -5,16 +5,17 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QFontMetricsF, QImage, QPainter, QPainterPath, QPen
 
-from engine.arrays import Floats
+from engine.arrays import Flags, Floats
 from gui import theme
 from gui.typeset import paint_typeset, typeset
 
 Span = tuple[float, float]
 CENTRE, ABOVE, BELOW, LEFT, RIGHT = (0.5, 0.5), (0.5, 1.0), (0.5, 0.0), (1.0, 0.5), (0.0, 0.5)
 """Where a text goes, seen from its point."""
+_FEW_MARKS = 300
 _FAR = 5000  # pixels; Qt is slow or wrong with coordinates far outside the picture
 
 
@@ -176,14 +177,38 @@ class Canvas:
         for row in self._rows(self.px(x), self.py(y)):
             self.painter.drawEllipse(QPointF(*row), radius * self.em, radius * self.em)
 
-    def specks(self, x: Floats, y: Floats, colour: str) -> None:
-        """Thousands of points at a cost that a frame can bear."""
-        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self.painter.setPen(QPen(theme.colour(colour), 0))
-        across, down = self.px(x), self.py(y)
-        for right, below in ((0, 0), (1, 0), (0, 1), (1, 1)):
-            self.painter.drawPointsNp(across + right, down + below)  # type: ignore[arg-type]
-        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    def cloud(
+        self, x: Floats, y: Floats, colour: str, *, crossed: bool = False, opacity: float = 0.8
+    ) -> None:
+        """Thousands of marks at a cost that a frame can bear: stamped on an image of the device's own pixels."""
+        if len(x) <= _FEW_MARKS:
+            (self.crosses if crossed else self.dots)(x, y, colour, 0.2, opacity=opacity)
+            return
+        ratio = max(abs(self.painter.deviceTransform().m11()), 1)
+        reach = max(1, round(ratio * self.em * (0.14 if len(x) < 8 * _FEW_MARKS else 0.08)))
+        across, down = ((self.px(x) - self.box.left()) * ratio, (self.py(y) - self.box.top()) * ratio)
+        width, height = int(self.box.width() * ratio), int(self.box.height() * ratio)
+        seen = (across >= 0) & (across < width) & (down >= 0) & (down < height)
+        stride = (width + 2 * reach + 3) // 4 * 4
+        mask, centres = (
+            np.zeros((height + 2 * reach) * stride, np.uint8),
+            down[seen].astype(int) * stride + across[seen].astype(int),
+        )
+        for row, column in np.ndindex(2 * reach + 1, 2 * reach + 1):
+            dy, dx = abs(row - reach), abs(column - reach)
+            if (abs(dx - dy) <= reach // 3) if crossed else (dx * dx + dy * dy <= reach * reach + reach - 1):
+                mask[centres + row * stride + column] = 1
+        image = QImage(mask.data, stride, height + 2 * reach, QImage.Format.Format_Indexed8)
+        image.setColorTable([0, theme.colour(colour, opacity).rgba()])
+        corner = self.box.topLeft() - QPointF(reach, reach) / ratio
+        self.painter.drawImage(
+            QRectF(corner, QSizeF(image.size()) / ratio),
+            image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied),
+        )
+
+    def verdicts(self, x: Floats, y: Floats, accepted: Flags) -> None:
+        self.cloud(x[~accepted], y[~accepted], "rejected", crossed=True)
+        self.cloud(x[accepted], y[accepted], "accepted")
 
     def crosses(
         self, x: ArrayLike, y: ArrayLike, colour: str, radius: float = 0.22, *, opacity: float = 1

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy
 from engine.distributions.family import Parameter
 from engine.errors import in_field
 from engine.formulas.tokens import quote
-from engine.language.writing import Typed, unquoted
+from engine.language.writing import Typed, is_law_text, unquoted
 from gui.dialogs import files
 from gui.widgets.basics import Choice, button
 from gui.widgets.fields import ChoiceField, Field, FormulaField, NumberField, TextField
@@ -53,7 +53,7 @@ class NumberArgument(Argument):
     def read(self) -> dict[str, Typed]:
         name = self._which.currentText() if self._which else self.names[0]
         with in_field(name):
-            return {name: self.field.number()}
+            return {name: self.field.text() if is_law_text(self.field.text()) else self.field.number()}
 
 
 class ChoiceArgument(Argument):

@@ -13,7 +13,12 @@ from gui.widgets.basics import button
 from gui.widgets.fields import ChoiceField, Field, NumberField, TextField
 
 _LCG, _TYPED = "lcg", "typed"
-_TITLES = {"pcg64": "PCG64 (NumPy)", "r": "R's set.seed", "mt19937": "MT19937 (np.random.seed)"}
+_TITLES = {
+    "pcg64": "PCG64 (NumPy)",
+    "r": "R's set.seed",
+    "mt19937": "MT19937 (np.random.seed)",
+    "python": "Python's random.seed",
+}
 _FIRST_LCG = {"a": 13, "m": 31, "c": 0}
 
 

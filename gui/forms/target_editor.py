@@ -1,7 +1,7 @@
 """Picks a family from the catalogue, and shows a field for each of its parameters."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame
 from engine.distributions.catalogue import FAMILIES
 from engine.distributions.family import Family, Group
 from engine.errors import InputError, in_field
-from engine.language.writing import Typed, join_call, split_call
+from engine.language.writing import Typed, is_law_text, join_call, split_call
 from engine.limits import MAX_TARGET_DEPTH
 from gui.dialogs.import_table import ImportDialog
 from gui.forms.arguments import Argument, ChoiceArgument, Given, NumberArgument, QuotedArgument
@@ -31,8 +31,10 @@ class Offer:
     groups: tuple[Group, ...]
     inner_groups: tuple[Group, ...] = LAWS
     only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
     starters: Mapping[str, str] = field(default_factory=dict)
     """What a family starts as, where the catalogue's example would not suit."""
+    titles: Mapping[str, str] = field(default_factory=dict)
 
 
 class _Nested(Argument):
@@ -56,8 +58,8 @@ class TargetEditor(LawField):
         self.family = Choice(name)
         for group in offer.groups:
             for family in FAMILIES.values():
-                if family.group == group and (not offer.only or family.name in offer.only):
-                    self.family.addItem(family.title, family.name)
+                if family.group == group and family.name in set(offer.only or FAMILIES) - set(offer.without):
+                    self.family.addItem(offer.titles.get(family.name, family.title), family.name)
             self.family.insertSeparator(self.family.count())
         self.family.addItem("Type it as text", AS_TEXT)
         self.family.activated.connect(self._choose)
@@ -118,11 +120,19 @@ class TargetEditor(LawField):
         )
         return (family, given) if fits else (None, {})
 
-    def _inner(self, text: str) -> "TargetEditor":
+    def _inner(self, text: str, caption: str = "") -> "TargetEditor":
         editor = TargetEditor(
-            "Inner target", replace(self._offer, groups=self._offer.inner_groups, only=()), self._depth + 1
+            "Inner target",
+            Offer(
+                self._offer.inner_groups,
+                self._offer.inner_groups,
+                starters={} if self._offer.titles else self._offer.starters,
+            ),
+            self._depth + 1,
         )
         editor.set_text(text)
+        if caption:
+            editor.body.insertWidget(0, Label(caption, "note"))
         editor.family_chosen.connect(self.family_chosen)
         return editor
 
@@ -130,7 +140,18 @@ class TargetEditor(LawField):
         holding = {parameter.holds: parameter.name for parameter in family.parameters}
         for parameter in family.parameters:
             match parameter.holds:
+                case "number" | "integer" if is_law_text(text := str(given.get(parameter.name, ""))):
+                    yield _Nested(
+                        parameter.name,
+                        self._inner(text, f"{parameter.symbol or parameter.name} is drawn from"),
+                    )
                 case "number" | "integer" if not parameter.instead_of:
+                    if any(
+                        is_law_text(str(given.get(p.name, "")))
+                        for p in family.parameters
+                        if p.instead_of == parameter.name
+                    ):
+                        continue
                     other = next((p for p in family.parameters if p.instead_of == parameter.name), None)
                     yield NumberArgument(parameter, given, other)
                 case "choice":

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from engine.analysis.diagnosis import Verdict, check_source, files_in, sample_for
+from engine.analysis.diagnosis import Verdict, check_source, files_in, require_theory, sample_for
 from engine.analysis.fit import p_text
 from engine.analysis.portrait import portrait
 from engine.distributions.base import Distribution
@@ -207,7 +207,7 @@ class CheckPanel(Panel[Checked]):
         asked = replace(experiment, call=self.call.text(), column=chosen, seed=1)
 
         def work(job: Job) -> tuple[Experiment, Checked]:
-            law, verdicts, marks, programs = experiment.law(), [], [], _programs_in(given)
+            law, verdicts, marks, programs = require_theory(experiment.law()), [], [], _programs_in(given)
             sources: list[Path | str] = [*programs] if agreed else _samples_in(given, bool(programs))
             job.label = "Checking"
             for source in sources:

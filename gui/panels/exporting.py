@@ -44,7 +44,7 @@ class Exporter(QObject):
 
         typed = setup.experiment.uniforms is not None
         n = drawn or setup.experiment.n or (setup.whole_draws or 1 if typed else DEFAULT_DRAWS)
-        self._ask(setup, setup.target.family, n, chosen, proposes=bool(setup.sampler.covering))
+        self._ask(setup, setup.target.family, n, chosen)
 
     def ask_for_program(self, session: Session, drawn: int) -> None:
         self._ask(session, "draws", drawn or len(session.draws), partial(self.write, session))
@@ -59,13 +59,11 @@ class Exporter(QObject):
         name: str,
         n: int,
         chosen: Callable[[int, Path, CsvOptions], None],
-        *,
-        proposes: bool = False,
     ) -> None:
         if self.busy:
             Notice(self._panel, "An export is still being written. Wait for it, or cancel it.")
             return
-        dialog = ExportDialog(self._panel, name, source.columns, n, proposes=proposes)
+        dialog = ExportDialog(self._panel, name, source.columns, n)
         dialog.chosen.connect(chosen)
         dialog.open()
 

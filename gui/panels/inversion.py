@@ -19,9 +19,11 @@ class ContinuousPanel(MethodPanel):
     name = "continuous"
     offer = Offer(
         ("continuous", "built"),
+        without=("poisson_process",),
         starters={
             "truncate": "truncate(normal(0, 1), 1, inf)",
             "mixture": "mixture([0.6, 0.4], [normal(0, 1), normal(4, 1)])",
+            "sum": "sum(3, uniform(0, 1))",
             "zero_inflated": "zero_inflated(0.3, gamma(3, 1))",
         },
     )

@@ -6,8 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
+from PySide6.QtCore import Qt
+
 from engine.analysis.tally import Snapshot
 from engine.distributions.base import Distribution
+from engine.distributions.elsewhere import matching_calls
 from engine.errors import InputError, in_field
 from engine.experiment import Experiment, Setup
 from engine.lessons.proofs import proof_of
@@ -63,6 +66,8 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
             Label(kind="note", wrap=True),
             Label(kind="note", wrap=True),
         )
+        self.elsewhere = Label(kind="note", wrap=True)
+        self.elsewhere.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.results, self.warnings = Results(), Label(kind="warning", wrap=True)
         self.draws, self.followed = TextTable("Recent draws"), Choice("What to follow")
         self.followed.setMinimumContentsLength(8)
@@ -81,6 +86,7 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
             *self.own_form(),
             heading("Uniforms"),
             self.generator,
+            self.elsewhere,
         )
         side = (
             row(self.why_button, self.code_button),
@@ -135,7 +141,11 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         names = [method.name for method in methods]
         if not experiment.method or (not exact and experiment.method not in names):
             experiment = replace(experiment, method=names[0])
-        setup = experiment.prepare_for(target)
+        try:
+            setup = experiment.prepare_for(target)
+        except InputError:  # the way out may be another method, so they must be on offer
+            job.tell(partial(self._offer_methods, methods), experiment.method)
+            raise
         stage = stage_for(setup.sampler)
         run = Run(setup, stage.axis)
         _ = target.moments, setup.sampler.expected_cost  # cached here, off the window's thread
@@ -161,12 +171,19 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         super().outdated()
         self.helper.abandon()
 
+    def _offer_methods(self, methods: list[type[Sampler]], chosen: str | None) -> None:
+        self.method.offer([(method.title, method.name) for method in methods], chosen)
+
     def show_prepared(self, prepared: StagedMethod) -> None:
         setup = prepared.setup
-        self.method.offer([(method.title, method.name) for method in prepared.methods], setup.sampler.name)
+        self._offer_methods(prepared.methods, setup.sampler.name)
         self.generator.show_picked_seed(setup.experiment.seed)
         self.law.show_formula(prepared.law, setup.target.convention)
         self.convention.say(f"Each draw: {setup.target.convention}")
+        calls = matching_calls(setup.target)
+        self.elsewhere.say(
+            "\n".join(f"In {name}: {call or 'no ready-made call'}" for name, call in calls.items())
+        )
         self.stage_view.allow_dragging(prepared.stage.probed)
         self.player.rehearse = prepared.stage.rehearse
         super().show_prepared(prepared)
@@ -176,6 +193,7 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         super().clear()
         self.law.show_formula(None, "")
         self.convention.say("")
+        self.elsewhere.say("")
 
     def conceal(self, concealed: bool) -> None:
         if prepared := self.prepared:
@@ -207,7 +225,7 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         if covering := sampler.covering:
             name = "accepted" if covering.resulting else "accepted, 1/c"
             costs.append((name, *figures(cost and 1 / cost, covering.acceptance, "")))
-        self.results.show_snapshot(sampler.theory, frame.snapshot, costs, concealed=self.theory_hidden)
+        self.results.show_snapshot(sampler.target, frame.snapshot, costs, concealed=self.theory_hidden)
         if self.tab == DRAWS and frame.snapshot is not self._listed:
             self._listed = frame.snapshot
             self._list_draws(prepared.setup, frame.snapshot)

@@ -10,6 +10,7 @@ from typing import Any
 from PySide6.QtWidgets import QPlainTextEdit, QTabBar
 
 from engine.analysis.axis import Axis
+from engine.analysis.diagnosis import require_theory
 from engine.errors import InputError
 from engine.experiment import Experiment
 from engine.programs.faults import ProgramError
@@ -188,7 +189,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
     def _prepare(
         self, experiment: Experiment, conditions: Conditions, _: Job
     ) -> tuple[Experiment, StagedProgram]:
-        theory = experiment.law() if experiment.target else None
+        theory = require_theory(experiment.law()) if experiment.target else None
         session = Session(
             experiment, experiment.n or 1, replace(conditions, renewed=True, watched=True), theory
         )

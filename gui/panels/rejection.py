@@ -15,7 +15,7 @@ from gui.panels.scenery import plots_for
 from gui.plots.sweeps import TuningPlot
 from gui.stages.rejection import RejectionStage
 from gui.stages.stage import Stage
-from gui.widgets.basics import Choice, Part, button, heading, row
+from gui.widgets.basics import Choice, Part, button, column, framed, heading, row
 from gui.widgets.fields import NumberField
 
 TUNING = "Tuning"
@@ -30,7 +30,6 @@ class RejectionPanel(MethodPanel):
             TargetEditor("Proposal", self.offer, 1),
             NumberField("Envelope constant c", "c", (0.5, 3)),
         )
-        self.c.entry.setPlaceholderText("least")
         self.fields |= {"proposal": self.proposal, "c": self.c}
         self.tuned = Choice("Parameter to tune")
         self.tune_button = button(
@@ -44,18 +43,20 @@ class RejectionPanel(MethodPanel):
         self.target.family_chosen.connect(self._want_suggestion)
         self.target.changed.connect(self._forget_tuning)
         self.proposal.family_chosen.connect(self._proposal_chosen)
-        return (
-            heading("Proposal"),
-            self.proposal,
-            row(self.tune_button, self.tuned, gap=4),
-            heading("Envelope"),
-            self.c,
-            row(
-                button("Least c", self._least, "small"),
-                button("Suggest proposal", self._suggest, "small"),
-                gap=4,
+        self._suggest_button = button("Suggest proposal", self._suggest, "small")
+        tools = row(button("Least c", self._least, "small"), self._suggest_button, gap=4)
+        self._parts = {
+            "proposal": framed(
+                column(heading("Proposal"), self.proposal, row(self.tune_button, self.tuned, gap=4), gap=5)
             ),
-        )
+            "c": framed(column(heading("Envelope"), self.c, tools, gap=5)),
+        }
+        self.method.changed.connect(self._want_suggestion)
+        self.target.family_chosen.connect(self._let_the_target_choose)
+        return *super().own_form(), *self._parts.values()
+
+    def _let_the_target_choose(self) -> None:
+        self.method.offer([])
 
     def _want_suggestion(self) -> None:
         self._suggesting = True
@@ -97,21 +98,27 @@ class RejectionPanel(MethodPanel):
         return lambda setup, stage: plots_for(setup, stage) | tuning
 
     def show_prepared(self, prepared: StagedMethod) -> None:
-        covering = prepared.setup.sampler.covering
-        assert covering
-        if self._suggesting and not self.pending:
+        sampler = prepared.setup.sampler
+        for option, part in self._parts.items():
+            part.setVisible(option in sampler.options)
+        self._suggest_button.setVisible("proposal" in sampler.options)
+        if not (covering := sampler.covering):
+            self._suggesting = True
+        elif self._suggesting and not self.pending:
             self._suggesting = False
             self.proposal.set_text(prepared.setup.experiment.proposal or "")
-        self.c.set_span(0.3 * covering.least_c, 2 * covering.least_c)
-        self.c.place_slider(covering.c)
+        if sampler.c and sampler.least_c:
+            self.c.set_span(0.3 * sampler.least_c, 2 * sampler.least_c)
+            self.c.place_slider(sampler.c)
+            self.c.entry.setPlaceholderText(brief(sampler.least_c))
         before = self.tuned.currentText()
         self.tuned.clear()
-        self.tuned.addItems(tunable_parameters(covering.proposal))
+        self.tuned.addItems(tunable_parameters(covering.proposal) if covering else [])
         self.tuned.setCurrentIndex(max(self.tuned.findText(before), 0))
         for control in (self.tuned, self.tune_button):
             control.setEnabled(self.tuned.count() > 0)
         super().show_prepared(prepared)
-        self.stage_view.allow_dragging(True)
+        self.stage_view.allow_dragging(covering is not None)
 
     def clear(self) -> None:
         super().clear()

@@ -20,6 +20,6 @@ def histogram_for(setup: Setup, stage: Stage) -> Histogram:
 def plots_for(setup: Setup, stage: Stage) -> dict[str, Scene]:
     histogram = histogram_for(setup, stage)
     plots = {"Histogram": histogram, "ECDF": Ecdf(stage.axis), "Convergence": Convergence(stage.axis)}
-    if setup.sampler.covering:
+    if setup.sampler.cost_unit == "proposals":
         plots["Proposals"] = CostHistogram(setup.sampler)
     return {**plots, DRAWS: histogram}  # a figure has the histogram in the table's place

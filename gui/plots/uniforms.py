@@ -19,7 +19,7 @@ def _scatter(canvas: Canvas, x: Floats, y: Floats) -> None:
     if len(few) <= _FEW_POINTS:
         canvas.dots(few[:, 0], few[:, 1], "sample", 0.2)
     else:
-        canvas.specks(x, y, "sample")
+        canvas.cloud(x, y, "sample")
 
 
 class UniformHistogram(Scene):

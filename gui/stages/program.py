@@ -108,9 +108,7 @@ class PointsStage(ProgramStage):
         canvas.clip()
         if self._marginals and len(x):
             self._paint_marginals(canvas, self._exact[0][: len(x)], self._exact[1][: len(x)])
-        if len(x) > 400:
-            canvas.specks(x, y, "sample")
-        canvas.dots(x[-400:], y[-400:], "sample", 0.2, opacity=0.65)
+        canvas.cloud(x, y, "sample")
         canvas.unclip()
         self.paint_calls(canvas, frame)
         index, known = self.present(frame), len(self._points[0])
@@ -159,10 +157,9 @@ class PairsStage(ProgramStage):
         values = [value for step in frame.all(Ran) for _, value in step.random]
         begun = sum(len(value) if isinstance(value, tuple) else 1 for value in values) // 2
         now = min(done + begun, self._ends[index] + 1) if index < len(self._ends) else done
-        shown = slice(min(now - (now > done and not frame.returned), 1500))
+        shown = slice(now - (now > done and not frame.returned))
         pairs, kept = self._pairs[shown], self._kept[shown]
-        canvas.crosses(pairs[~kept, 0], pairs[~kept, 1], "rejected", opacity=0.75)
-        canvas.dots(pairs[kept, 0], pairs[kept, 1], "accepted", 0.2, opacity=0.8)
+        canvas.verdicts(pairs[:, 0], pairs[:, 1], kept)
         self.paint_calls(canvas, frame)
         if now > done:
             x, y = self._pairs[now - 1]

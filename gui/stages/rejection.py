@@ -18,8 +18,6 @@ from gui.drawing.scale import from_zero
 from gui.drawing.scene import Frame, Key, between
 from gui.stages.stage import Stage, bar_sides
 
-_MOST_MARKS = 300
-
 
 class RejectionStage(Stage):
     def __init__(self, sampler: AcceptReject) -> None:
@@ -40,6 +38,7 @@ class RejectionStage(Stage):
         masses = [law.pmf(axis.spikes) for law in (sampler.target, sampler.aligned)]
         scale = 0.8 * self.y.span[1] / max((self._least.c * masses[1]).max(initial=0), 1e-6)
         self._spikes = masses[0] * scale, masses[1] * scale * self._c
+        self._marked = 0, np.empty(0), np.empty(0)
         self.legend = (
             Key("band", "theory", "target f"),
             Key("dashes", "envelope", "envelope c·g"),
@@ -102,11 +101,10 @@ class RejectionStage(Stage):
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         canvas.clip()
-        if past := frame.snapshot.attempts:
-            x, y = self._marks(past["proposal"][-_MOST_MARKS:], past["u"][-_MOST_MARKS:])
-            kept = past["accepted"][-_MOST_MARKS:]
-            canvas.crosses(x[~kept], y[~kept], "rejected", opacity=0.6)
-            canvas.dots(x[kept], y[kept], "accepted", 0.19, opacity=0.7)
+        if past := frame.snapshot.early_attempts:
+            if len(past["u"]) != self._marked[0]:
+                self._marked = len(past["u"]), *self._marks(past["proposal"], past["u"])
+            canvas.verdicts(*self._marked[1:], past["accepted"])
         for step in frame.all(Judged):
             if not step.accepted:
                 canvas.crosses(

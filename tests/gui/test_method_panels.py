@@ -53,7 +53,7 @@ def test_every_family_on_offer_starts_out_working(lab, name):
     panel = lab.open(name)
     for family in FAMILIES.values():
         if panel.target.family.findData(family.name) >= 0 and family.name != "table_file":
-            lab.choose(panel.target.family, family.title)
+            lab.choose(panel.target.family, panel.offer.titles.get(family.name, family.title))
             lab.press("add_hundred")
             panel.grab()
             assert panel.drawn >= 100

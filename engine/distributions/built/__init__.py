@@ -1,10 +1,14 @@
 """The families that are built from other targets."""
 
 from engine.distributions.built.mixture import mixture, zero_inflated
+from engine.distributions.built.process import poisson_process
+from engine.distributions.built.sums import summed
 from engine.distributions.built.transformation import transform
 from engine.distributions.built.truncation import truncate
-from engine.distributions.family import EXTENDED, PROBABILITY, Family, Parameter
+from engine.distributions.family import EXTENDED, POSITIVE, PROBABILITY, Family, Parameter, Rule
+from engine.limits import MAX_TERMS
 
+_TERMS = Rule(f"a number of terms from 0 to {MAX_TERMS:,}", lambda n: 0 <= n <= MAX_TERMS)
 _INNER = Parameter("target", "poisson(4)", "target")
 
 FAMILIES = (
@@ -38,5 +42,25 @@ FAMILIES = (
         "built",
         (Parameter("target", "normal(0, 1)", "target"), Parameter("formula", '"x^2"', "formula")),
         transform,
+    ),
+    Family(
+        "sum",
+        "Sum",
+        "built",
+        (
+            Parameter("n", "2", "integer", rule=_TERMS, slider=(1, 30)),
+            Parameter("target", "discrete_uniform(1, 6)", "target"),
+        ),
+        summed,
+    ),
+    Family(
+        "poisson_process",
+        "Poisson process",
+        "built",
+        (
+            Parameter("formula", '"2 + sin(t)"', "formula", variable="t"),
+            Parameter("end", "10", rule=POSITIVE, slider=(1, 20)),
+        ),
+        poisson_process,
     ),
 )

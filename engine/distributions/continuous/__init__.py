@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from engine.distributions.base import Distribution
-from engine.distributions.continuous import closed_form, location_scale, no_closed_form, typed
+from engine.distributions.continuous import closed_form, derived, location_scale, no_closed_form, typed
 from engine.distributions.family import EXTENDED, POSITIVE, Family, Parameter, Rule
 
 _SHAPE = Rule("above 0 and at most 1e9", lambda value: 0 < value <= 1e9)
@@ -63,6 +63,27 @@ FAMILIES = (
     _family("t", "Student's t", no_closed_form.StudentT, _shape("df", "5", 30)),
     _family("f", "F", no_closed_form.FisherF, _shape("df1", "5", 30), _shape("df2", "12", 30)),
     _family("beta", "Beta", no_closed_form.Beta, _shape("a", "4"), _shape("b", "3")),
+    _family(
+        "inverse_gamma", "Inverse gamma", derived.InverseGamma, _shape("shape", "5"), _positive("scale", "2")
+    ),
+    _family("half_normal", "Half-normal", derived.HalfNormal, _positive("sd", "1")),
+    _family("kumaraswamy", "Kumaraswamy", derived.Kumaraswamy, _shape("a", "2"), _shape("b", "5")),
+    _family("arcsine", "Arcsine", derived.Arcsine, _real("lo", "0"), _real("hi", "1")),
+    _family(
+        "von_mises",
+        "Von Mises",
+        derived.VonMises,
+        Parameter(
+            "mean", "0", rule=Rule("from −1e6 to 1e6", lambda value: -1e6 <= value <= 1e6), slider=(-3, 3)
+        ),
+        Parameter(
+            "kappa",
+            "2",
+            rule=Rule("from 0 to 1e9", lambda value: 0 <= value <= 1e9),
+            slider=(0, 10),
+            symbol="κ",
+        ),
+    ),
     _family(
         "pdf",
         "Typed density",

@@ -148,7 +148,7 @@ class Normal(LocationScale):
 
     def __init__(self, mean: Real, sd: Real) -> None:
         super().__init__(mean, sd)
-        self.convention = f"mean {brief(mean)} and standard deviation (not variance) {brief(sd)}"
+        self.convention = f"a real number with mean {brief(mean)} and standard deviation {brief(sd)}"
         z = "x" if (mean, sd) == (0, 1) else rf"\left({standardised(mean, sd)}\right)"
         self.latex = rf"f(x)=\frac{{1}}{{{'' if sd == 1 else tex(sd)}\sqrt{{2\pi}}}}\,e^{{-{z}^2/2}}"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine.distributions.discrete import named, table, typed
+from engine.distributions.discrete import derived, named, table, typed
 from engine.distributions.discrete.from_file import table_file
 from engine.distributions.family import (
     EXTENDED,
@@ -12,10 +12,12 @@ from engine.distributions.family import (
     PROBABILITY,
     Family,
     Parameter,
+    Rule,
 )
 
 _P = Parameter("p", "0.3", rule=PROBABILITY, slider=(0, 1))
 _SUCCESS = replace(_P, rule=POSITIVE_PROBABILITY, slider=(0.02, 1))
+_SHAPE = Rule("from 1e-6 to 1e6", lambda value: 1e-6 <= value <= 1e6)
 _COUNTS = Parameter("counts", '"trials"', "choice", default='"trials"', choices=("trials", "failures"))
 
 
@@ -54,6 +56,30 @@ FAMILIES = (
         "discrete",
         (_count("good", "7"), _count("bad", "13"), _count("draws", "8")),
         named.Hypergeometric,
+    ),
+    Family(
+        "beta_binomial",
+        "Beta-binomial",
+        "discrete",
+        (
+            replace(_count("n", "10"), rule=Rule("from 0 to 50,000", lambda n: 0 <= n <= 50_000)),
+            *(
+                Parameter(name, example, rule=_SHAPE, slider=(0.2, 10))
+                for name, example in (("a", "2"), ("b", "3"))
+            ),
+        ),
+        derived.BetaBinomial,
+    ),
+    Family(
+        "zipf",
+        "Zipf",
+        "discrete",
+        (
+            Parameter(
+                "s", "5.5", rule=Rule("above 1 and at most 1,000", lambda s: 1 < s <= 1000), slider=(1.5, 6)
+            ),
+        ),
+        derived.Zipf,
     ),
     Family("point", "Point", "discrete", (Parameter("x", "0", slider=(-10, 10)),), table.point),
     Family(

@@ -151,8 +151,7 @@ def table(values: Sequence[Any], weights: Sequence[Real]) -> Table:
             _check_value(values[position], "values", str(position))
     law = Table(values, weights)
     law.notes = notes
-    order = "in the order listed" if law.labels else "in ascending order"
-    law.convention = f"one of {counted(int(law.size), 'value')}, searched {order}"
+    law.convention = f"one of {counted(int(law.size), 'label' if law.labels else 'value')}"
     return law
 
 

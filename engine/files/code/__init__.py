@@ -16,10 +16,11 @@ from engine.language.writing import target_text
 from engine.uniforms.catalogue import DEFAULT_GENERATOR
 
 _NUMPY_NAMES = (
-    "arccos arcsin arctan ceil cos cosh exp expm1 floor inf log log1p log2 log10 pi "
-    "sign sin sinh sqrt tan tanh"
+    "append arccos arcsin arctan array ceil cos cosh cumsum diff exp expm1 floor inf insert log log1p log2 log10 "
+    "maximum minimum pi searchsorted sign sin sinh sqrt tan tanh where"
 )
 _IMPORTS = {
+    r"(?m)^random\.seed": "import random",
     r"@cache": "from functools import cache",
     r"SimpleNamespace": "from types import SimpleNamespace",
     r"\bplt\.": "import matplotlib.pyplot as plt",
@@ -92,5 +93,9 @@ def _one_line(text: str) -> str:
 def _imports(code: str) -> str:
     code = re.sub(r"(?m)^ *#.*|^labels = .*", "", code)
     lines = [line for pattern, line in _IMPORTS.items() if re.search(pattern, code)]
-    names = [name for name in _NUMPY_NAMES.split() if re.search(rf"(?<![\w.]){name}\b", code)]
+    names = [
+        name
+        for name in _NUMPY_NAMES.split()
+        if re.search(rf"(?<![\w.]){name}\b{'' if name in ('inf', 'pi') else '[(]'}", code)
+    ]
     return "\n".join([*lines, *([f"from numpy import {', '.join(names)}"] if names else [])])

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.derivation import derivation_of
 from engine.distributions.base import Distribution
+from engine.distributions.built.conditional import Conditional
 from engine.distributions.built.mixture import DensityMixture, IntegerMixture
 from engine.distributions.built.pieces import monotone_pieces
 from engine.distributions.coins.laws import CoinTarget
@@ -22,6 +23,7 @@ from engine.errors import InputError
 from engine.files.code.draft import Draft, number, with_defaults
 from engine.files.code.expressions import expression, formula_code, weight_code
 from engine.formulas.formula import Formula
+from engine.formulas.parser import template
 from engine.formulas.tree import Name
 from engine.limits import ALMOST_ONE, TINY
 
@@ -50,8 +52,19 @@ def _function(draft: Draft, name: str, variable: str, body: str, law: Distributi
     )
 
 
-def formula_function(draft: Draft, g: Formula) -> str:
-    return draft.once(g, lambda: draft.function("g", "x", formula_code(draft, g, "x")))
+def formula_function(draft: Draft, g: Formula, name: str = "g") -> str:
+    return draft.once(g, lambda: draft.function(name, g.variable, formula_code(draft, g, g.variable)))
+
+
+def conditional_quantile(draft: Draft, given: Conditional) -> str:
+    """Of u and the random parameter."""
+    law = given.at(given.prior.quantile(np.array([0.5])).item())
+    numbers = parameters_of(law)
+    free = {} if given.name in numbers else {"rate": template("1 / scale", scale=Name("scale"))}
+    if not (root := named_formula(law, "quantile", **({name: Name(name) for name in numbers} | free))):
+        raise _no_program(law)
+    fixed = {name: value for name, value in numbers.items() if name not in (given.name, *free)}
+    return draft.function("inverse_cdf", with_defaults(("u", given.name), fixed), expression(draft, root))
 
 
 def _no_program(law: Distribution) -> InputError:

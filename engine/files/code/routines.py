@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.distributions.built.conditional import Conditional
 from engine.files.code import laws
 from engine.files.code.draft import Draft, number, with_defaults
 from engine.formulas.formula import Formula
@@ -43,7 +44,14 @@ def _parts(draft: Draft, routine: Routine) -> tuple[list[str], dict[str, Any], l
     numbers = {name: value for name, value in arguments.items() if isinstance(value, int | float | np.number)}
     names = {name: _defined(draft, value, name) for name, value in arguments.items() if name not in numbers}
     if routine.memory:
-        names["memory"], start = draft.fresh("memory"), with_defaults((), routine.memory)
+        listed = draft.either("array({})", "{}")
+        held = {
+            name: listed.format(v.tolist()) if np.ndim(v) else number(v) for name, v in routine.memory.items()
+        }
+        names["memory"], start = (
+            draft.fresh("memory"),
+            ", ".join(f"{name}={text}" for name, text in held.items()),
+        )
         draft.add(
             f"{names['memory']} = {draft.either(f'SimpleNamespace({start})', f'list2env(list({start}))')}"
         )
@@ -66,7 +74,9 @@ def _parts(draft: Draft, routine: Routine) -> tuple[list[str], dict[str, Any], l
 def _defined(draft: Draft, value: Any, stem: str) -> str:
     match value:
         case Given(_, written) | Inner(written):
-            return _defined(draft, written, stem)
+            return draft.once(id(written), lambda: _defined(draft, written, stem))
+        case Conditional():
+            return laws.conditional_quantile(draft, value)
         case Routine():
             return define(draft, value, value.function.__name__ if stem == "uniform" else stem)
         case Constant(amount, origin):
@@ -77,7 +87,7 @@ def _defined(draft: Draft, value: Any, stem: str) -> str:
             )
             return name
         case Formula():
-            return laws.formula_function(draft, value)
+            return laws.formula_function(draft, value, stem)
         case OfLaw(law, "density" | "atom" as role):
             return (laws.density if role == "density" else laws.atom)(draft, law, stem)
         case OfLaw(law, role):

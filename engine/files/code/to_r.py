@@ -3,7 +3,16 @@
 import ast
 import re
 
-_NAMES = {"ceil": "ceiling", "inf": "Inf", "int": "floor", "len": "length"}
+_NAMES = {
+    "ceil": "ceiling",
+    "inf": "Inf",
+    "int": "floor",
+    "len": "length",
+    "append": "c",
+    "maximum": "pmax",
+    "minimum": "pmin",
+    "where": "ifelse",
+}
 _KEYWORDS = {
     "lower_tail": "lower.tail",
     "rel_tol": "rel.tol",
@@ -90,8 +99,19 @@ def _bare(node: ast.expr) -> tuple[str, int]:
             return _NAMES.get(name, name), _TIGHTEST
         case ast.Attribute(value, name):
             return f"{_expression(value)}${name}", _TIGHTEST
+        case ast.Subscript(value, ast.Slice(lower)):  # only [1:] and [:-1]
+            return f"{'tail' if lower else 'head'}({_expression(value)}, -1)", _TIGHTEST
+        case ast.Call(ast.Name("insert"), [items, place, item]):
+            return (
+                f"append({_expression(items)}, {_expression(item)}, after = {_expression(place)})",
+                _TIGHTEST,
+            )
+        case ast.Call(ast.Name("searchsorted"), [rising, level]):
+            return f"sum({_expression(rising)} < {_expression(level)})", _TIGHTEST
         case ast.Subscript(value, index):
-            return f"{_expression(value)}[{_expression(index)} + 1]".replace("+ 1 + 1]", "+ 2]"), _TIGHTEST
+            return f"{_expression(value)}[{_expression(index)} + 1]".replace("+ 1 + 1]", "+ 2]").replace(
+                " - 1 + 1]", "]"
+            ), _TIGHTEST
         case ast.List(items) if all(isinstance(item, ast.Name) and item.id != "inf" for item in items):
             return f"list({', '.join(map(_expression, items))})", _TIGHTEST
         case ast.Call(ast.Subscript(functions, index)):

@@ -12,6 +12,7 @@ _LIBRARY = {
     "python": {
         "pcg64": "uniform = np.random.Generator(np.random.PCG64({seed})).random",
         "mt19937": "np.random.seed({seed})\nuniform = np.random.random",
+        "python": "random.seed({seed})\nuniform = random.random",
     },
 }
 _TYPED = {

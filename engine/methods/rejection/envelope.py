@@ -171,6 +171,33 @@ def _over_values(target: Distribution, proposal: Distribution) -> Iterator[Envel
             yield ratio.limit(target.lo + 2.0 ** np.arange(53), math.inf)
 
 
+class _Reciprocal(Continuous):
+    """No law, but it can stand where a proposal does: f over it is f times the weight."""
+
+    lo, hi, landmarks = -math.inf, math.inf, np.zeros(1)
+
+    def __init__(self, log_weight: LogDensity) -> None:
+        self._log_weight = log_weight
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return -self._log_weight(x)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.full(x.shape, 0.5)
+
+    def quantile(self, u: Floats) -> Floats:
+        return np.zeros(1)
+
+
+@np.errstate(all="ignore")
+def highest(target: Continuous, log_weight: LogDensity) -> Envelope:
+    """The supremum of f times a weight, in `log_c`. It is infinite, and `at` says where, if there is none."""
+    try:
+        return _most_telling([*_over_density(target, _Reciprocal(log_weight))], target)
+    except _Refusal as refusal:
+        return Envelope(math.inf, refusal.at)
+
+
 @np.errstate(all="ignore")
 def least_envelope(target: Distribution, proposal: Distribution) -> Envelope:
     """Raises, with a sketch of f/g, if no workable c exists."""

@@ -102,7 +102,7 @@ class Tuning:
 
 
 def tunable_parameters(proposal: Distribution) -> list[str]:
-    parameters = FAMILIES[proposal.family].parameters
+    parameters = FAMILIES[proposal.family].parameters if proposal.family else ()
     return [p.name for p in parameters if p.slider and p.name in proposal.arguments]
 
 

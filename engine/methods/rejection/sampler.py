@@ -26,10 +26,11 @@ from engine.methods.inverse.lookup import KeyLookup
 from engine.methods.rejection.clipped import clipped_law
 from engine.methods.rejection.envelope import least_envelope
 from engine.methods.rejection.proposals import relabelled, suggest_proposal
+from engine.methods.rounds import Rounds, as_columns, until_accepted
 from engine.methods.routine import Constant, Function, Given, Inner, OfLaw, Routine, Uniform, looked_up
 from engine.methods.steps import Loop, Returned, Step, Words, latest
 from engine.numerals import apart, brief, counted
-from engine.uniforms.stream import BLOCK, UniformStream
+from engine.uniforms.stream import UniformStream
 
 _TABULATED_KEYS = 2**16
 
@@ -60,7 +61,7 @@ def ratio_with_atoms(y: float, f: Function, g: Function, f_atom: Function, g_ato
 class AcceptReject(Sampler):
     name, panel, cost_unit = "accept-reject", "rejection", "proposals"
     title, targets = "Accept-reject", "any target, with a proposal of the same kind"
-    options, columns = ("proposal", "c"), Columns(("u",), "u")
+    options, columns = ("proposal", "c"), Columns(("u",), "u", proposal_cost=1)
     pseudocode = {
         "propose": "draw Y from g",
         "draw": "draw U",
@@ -68,6 +69,7 @@ class AcceptReject(Sampler):
         "reject": "  no: reject; start again",
         "return": "return Y",
     }
+    c: float
 
     def __init__(self, target: Distribution, proposal: Distribution, c: float | None = None) -> None:
         super().__init__(target)
@@ -79,6 +81,7 @@ class AcceptReject(Sampler):
         self.aligned, self._codes = relabelled(proposal, target)
         self.least = least_envelope(target, self.aligned)
         self.c, at = self.least.c if c is None else c, self.least.at
+        self.least_c = self.least.c
         self._propose = KeyLookup(proposal) if isinstance(proposal, Discrete) else inverter(proposal)
         where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {target.show(at)}"
         self.notes = (f"The least c is {brief(self.least.c, 6)}; it binds {where}.",)
@@ -99,9 +102,7 @@ class AcceptReject(Sampler):
         self.warnings += self._unnormalised_warning()
         self._rounds = self.c / kept
         self.expected_uniforms = 2 * self._rounds
-        self.covering = Covering(
-            proposal, self.aligned, self.c, self.least.c, at, resulting, 1 / self._rounds, self.rounds
-        )
+        self.covering = Covering(proposal, self.aligned, resulting, 1 / self._rounds)
         highest = f"f/g is highest {where}, where it is {brief(self.least.c, 7)}"
         self.routine = self._routine(Constant(self.c, highest if c is None else f"as chosen; {highest}"))
 
@@ -111,6 +112,10 @@ class AcceptReject(Sampler):
         text = given or suggest_proposal(target)
         with in_field("proposal"):
             proposal = parse_target(text, request.folder)
+            if not proposal.has_theory:
+                raise InputError(
+                    "A proposal needs a law with a known CDF, and this one's could not be verified."
+                )
         sampler = cls(target, proposal, request.options.get("c"))
         sampler.settled = {"proposal": text}
         if not given:
@@ -180,13 +185,7 @@ class AcceptReject(Sampler):
 
     def attempts_of(self, steps: Sequence[Step]) -> Mapping[str, Array]:
         rows = [(step.y, step.u, step.threshold, step.accepted) for step in steps if isinstance(step, Judged)]
-        return dict(
-            zip(
-                ("proposal", "u", "threshold", "accepted"),
-                map(np.array, zip(*rows, strict=True)),
-                strict=True,
-            )
-        )
+        return as_columns(("proposal", "u", "threshold", "accepted"), rows)
 
     def threshold(self, y: Array) -> Floats:
         return self._ratio(y) / self.c
@@ -228,32 +227,12 @@ class AcceptReject(Sampler):
             thresholds[unlisted] = self.threshold(y[unlisted])
         return y, thresholds
 
-    def rounds(self, stream: UniformStream, count: int) -> dict[str, Array]:
-        u = stream.peek(2 * int(min(BLOCK // 2, 16 + 2 * count * self._rounds)))
-        u = u[: len(u) // 2 * 2]
-        y, thresholds = self._proposals(u[0::2].copy())
-        accepted = u[1::2] < thresholds
-        hits = np.flatnonzero(accepted)[:count]
-        used = int(hits[-1]) + 1 if len(hits) else len(y)
-        stream.discard(2 * used)
-        return {
-            "proposal": y[:used],
-            "u": u[1::2][:used],
-            "threshold": thresholds[:used],
-            "accepted": accepted[:used],
-        }
+    def _judged(self, first: Floats, u: Floats) -> Rounds:
+        y, thresholds = self._proposals(first)
+        return {"proposal": y, "u": u, "threshold": thresholds, "accepted": u < thresholds}
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
-        earlier = 0
-        while True:
-            rounds = self.rounds(stream, count)
-            hits = np.flatnonzero(rounds["accepted"])
-            if len(hits):
-                break
-            earlier += len(rounds["u"])
+        rounds, hits = until_accepted(stream, count, self._rounds, self._judged)
         return Batch(
-            rounds["proposal"][hits],
-            lambda: np.diff(hits, prepend=-1 - earlier),
-            {"u": rounds["u"][hits]},
-            rounds,
+            rounds["proposal"][hits], lambda: np.diff(hits, prepend=-1), {"u": rounds["u"][hits]}, rounds
         )

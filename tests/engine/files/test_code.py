@@ -19,10 +19,20 @@ EVERY_METHOD = [
     Experiment(text, method.name)
     for text in [family.example for name, family in FAMILIES.items() if name != "table_file"]
     for method in methods_for(parse_target(text))
-]
+    if method.name not in ("adaptive", "ratio-of-uniforms")
+    or text.startswith(("normal", "gamma", "beta(", "exponential", "uniform"))
+] + [Experiment("poisson(gamma(3, 2))")]
 AWKWARD = [
     Experiment("poisson(1000)", "recursive"),
     Experiment("poisson(1e7)"),
+    *(
+        Experiment(text)
+        for text in ("sum(poisson(3), exponential(0.5))", "sum(2, mixture([1, 1], [point(1), t(3)]))")
+    ),
+    *(
+        Experiment(text)
+        for text in ("exponential(scale=gamma(3, 2))", "negbinomial(geometric(0.5), 0.3)", "normal(t(5), 2)")
+    ),
     Experiment('negbinomial(3, 0.4, counts="failures")', "trials"),
     Experiment('geometric(0.2, counts="failures")', "direct"),
     Experiment("geometric(1)", "direct"),

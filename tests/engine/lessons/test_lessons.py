@@ -41,6 +41,13 @@ ANSWERS = {
     "bug-in-a-rejection": 7,
     "bug-in-a-mixture": 9,
     "bug-in-a-seed": 3,
+    "box-muller": 2 * math.cos(math.pi / 3),
+    "polar": 4 / math.pi,
+    "ratio-of-uniforms": 4 / math.pi,
+    "adaptive-envelope": stats.norm.ppf(0.9),
+    "thinning": 8,
+    "sums": 350 / 12,
+    "a-random-rate": 6,
 }
 EXAMPLES = [example for examples in built_in_examples().values() for example in examples if example.remark]
 

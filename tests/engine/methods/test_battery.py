@@ -1,8 +1,9 @@
 """Every method on every target that it suits.
 
-Each of some 250 fits is held to 1e-5, so a correct engine fails under one change of seed in 400.
+Each of some 400 fits is held to 1e-5, so a correct engine fails under one change of seed in 250.
 """
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -10,23 +11,38 @@ import pytest
 
 from engine import Experiment
 from engine.distributions.catalogue import FAMILIES
-from engine.errors import OutOfUniformsError
+from engine.errors import InputError, OutOfUniformsError
 from engine.limits import ALMOST_ONE, TINY
-from engine.methods.catalogue import METHODS, methods_for
+from engine.methods.catalogue import METHODS, find_method, methods_for
 from engine.methods.inverse.sequential import Sequential
 from engine.methods.steps import Returned
 from engine.methods.watching import run_loop, watch
 from engine.uniforms.stream import UniformStream, source_of
-from tests.reference import EXAMPLES, LAWS, WORKBOOK, fit_p_value
+from tests.reference import COMPUTED, EXAMPLES, WORKBOOK, fit_p_value
+from tests.reference import LAWS as NAMED
 
 LEVEL, DRAWS = 1e-5, 10_000
+LAWS = NAMED | COMPUTED
 TARGETS = {text: Experiment(text).law() for text in LAWS}
-PAIRS = [(text, method.name) for text, law in TARGETS.items() for method in methods_for(law)]
+
+
+def is_tried(text, method):
+    """A computed law is drawn by its own method. Two methods refuse some shapes, which their own tests cover."""
+    if text in COMPUTED:
+        return method.name == TARGETS[text].preferred_method
+    if method.name not in ("adaptive", "ratio-of-uniforms"):
+        return True
+    with suppress(InputError):
+        return (setup_of(text, method.name).sampler.expected_cost or 1) < 50
+    return False
 
 
 @cache
 def setup_of(text, method):
     return Experiment(text, method, seed=2024).prepare_for(TARGETS[text])
+
+
+PAIRS = [(text, m.name) for text, law in TARGETS.items() for m in methods_for(law) if is_tried(text, m)]
 
 
 def in_bulk(sampler, stream, n, chunk):
@@ -40,7 +56,7 @@ def test_the_battery_covers_both_catalogues():
     assert {family.example for name, family in FAMILIES.items() if name != "table_file"} | {WORKBOOK} == set(
         EXAMPLES
     )
-    assert {method for law in TARGETS.values() for method in methods_for(law)} == set(METHODS)
+    assert {find_method(name, TARGETS[text]) for text, name in PAIRS} == set(METHODS)
 
 
 @pytest.mark.parametrize(("text", "method"), PAIRS)
@@ -119,6 +135,9 @@ def test_the_battery_rejects_a_wrong_sampler():
         ("fair_coin(0.01)", None),
         ("zero_inflated(0.3, poisson(4))", None),
         ("beta(4, 3)", "accept-reject"),
+        *(("normal(3, 2)", method) for method in ("box-muller", "polar", "adaptive", "ratio-of-uniforms")),
+        ('poisson_process("t", 3)', None),
+        ("sum(poisson(3), exponential(0.5))", None),
     ],
 )
 def test_draws_do_not_change_across_block_boundaries(text, method):

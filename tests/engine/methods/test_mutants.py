@@ -16,6 +16,7 @@ import pytest
 from engine import Experiment
 from engine.errors import OutOfUniformsError
 from engine.methods.catalogue import METHODS
+from engine.methods.rejection import adaptive
 from engine.methods.routine import Given, Inner, Routine
 from engine.methods.steps import Step
 from engine.uniforms.stream import UniformStream, source_of
@@ -40,7 +41,13 @@ CASES = [
     (f"poisson({math.log(2)!r})", "arrivals"),
     ("mixture([1/4, 1/2, 1/4], [point(7), poisson(3), normal(0, 1)])", "composition"),
     ("mixture([1/2, 1/2], [point(7), point(9)])", "inversion"),
-    ("normal(0, 1)", "inversion"),
+    *(("normal(3, 2)", method) for method in ("inversion", "box-muller", "polar", "ratio-of-uniforms")),
+    *((text, "adaptive") for text in ("normal(3, 2)", "beta(2, 3)", "uniform(0, 1)")),
+    *(
+        (text, None)
+        for text in ('poisson_process("min(t, 2)", 3)', "sum(poisson(2), t(3))", "poisson(gamma(3, 2))")
+    ),
+    ("chisq(3)", "convolution"),
     ('transform(normal(0, 1), "x^2")', None),
     ("table([1, 2], [1/4, 3/4])", "accept-reject", "discrete_uniform(1, 2)", 2),
     *(("monomial(0.5, 2, 2)", method) for method in ("early-exit", "product")),
@@ -78,6 +85,23 @@ HARMLESS = {
     "recursive.poisson": ["while u > total:"],
     "recursive.in_logs": ["while u > total:"],
     "exp_minus.draw": ["lo = 1.0"],  # the first flip sets it before it is read
+    # These differ only where two continuous quantities tie, or far below rounding.
+    "ratio_of_uniforms.draw": ["if u < sqrt(f(x)):"],
+    "thinning.draw": ["if t >= end:"],
+    "adaptive.chord": ["j = sum(x <= y)", "if y <= min(x) or y > max(x):", "if y < min(x) or y >= max(x):"],
+    "adaptive.from_envelope": ["steep = abs(s) - 1e-100", "meet = minimum(maximum(meet, x[:+1]), x[1:])"],
+    "adaptive.draw": [
+        *("if height < h:", "j = sum(memory.x <= y)", "if height < chord(y, memory.x, memory.h):"),
+        *(
+            "if len(memory.x) < most and h > -700 and (y > first) and (y < last):".replace(*change)
+            for change in (
+                ("> -700", ">= -700"),
+                ("700", "701"),
+                ("> first", ">= first"),
+                ("< last", "<= last"),
+            )
+        ),
+    ],
 }
 
 
@@ -110,7 +134,18 @@ def sampler_of(case):
     return Experiment(*case).prepare().sampler
 
 
+@pytest.fixture(autouse=True)
+def few_points(monkeypatch):
+    """So that the adaptive envelope fills up within these few draws."""
+    monkeypatch.setattr(adaptive, "MOST_POINTS", 6)
+    for case in CASES:
+        if case[1] == "adaptive":
+            monkeypatch.setitem(sampler_of(case).routine.arguments, "most", 6)
+
+
 def stream_for(case):
+    if case[1] == "polar":  # the centre, and then a point right on the circle
+        return UniformStream(source_of(np.append([0.5, 0.5, 0, 0.5], UNIFORMS)))
     return UniformStream(source_of(WITH_ZEROS if case[0].startswith("exp_minus") else UNIFORMS))
 
 

@@ -42,7 +42,14 @@ TARGETS = (
         "exp_minus(0.3)",
         "linear(0.3, 2, 0.4)",
     ),
-    "two_coin(0.3, 0.6, 2, 1)",
+    *(
+        "two_coin(0.3, 0.6, 2, 1)",
+        "normal(0, 1)",
+        "gamma(3, 1)",
+        "sum(3, bernoulli(0.5))",
+        "poisson(gamma(3, 2))",
+    ),
+    'poisson_process("t", 2)',
 )
 ONE_EACH = {method: text for text in reversed(TARGETS) for method in methods_for(parse_target(text))}
 EXAMPLES = [example.experiment for example in built_in_examples()["code"]]

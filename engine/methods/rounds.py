@@ -1,0 +1,40 @@
+"""The bulk path of any method that spends two uniforms a round until one round is accepted."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from engine.arrays import Array, Floats, Integers
+from engine.uniforms.stream import BLOCK, UniformStream
+
+Rounds = dict[str, Array]
+"""A column for each thing that a round has, one of them `accepted`."""
+
+
+def until_accepted(
+    stream: UniformStream, count: int, rounds_a_draw: float, judge: Callable[[Floats, Floats], Rounds]
+) -> tuple[Rounds, Integers]:
+    """Rounds that end on an acceptance, and where the acceptances are: 1 to `count` of them.
+
+    `judge` may judge only the first few of the rounds that it is given.
+    """
+    earlier = []
+    while True:
+        u = stream.peek(2 * int(min(BLOCK // 2, 16 + 2 * count * rounds_a_draw)))
+        if len(u) < 2:
+            raise stream.exhausted()
+        rounds = judge(u[0:-1:2].copy(), u[1::2])
+        hits = np.flatnonzero(rounds["accepted"])[:count]
+        used = int(hits[-1]) + 1 if len(hits) else len(rounds["accepted"])
+        stream.advance(2 * used)
+        earlier.append({name: column[:used] for name, column in rounds.items()})
+        if len(hits):
+            break
+    if len(earlier) == 1:
+        return earlier[0], hits
+    whole = {name: np.concatenate([part[name] for part in earlier]) for name in rounds}
+    return whole, hits + (len(whole["accepted"]) - used)
+
+
+def as_columns(names: Sequence[str], rows: Iterable[tuple[float, ...]]) -> Mapping[str, Array]:
+    return dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=False))
