@@ -143,7 +143,7 @@ class Setup:
         return self.sampler.columns
 
     def start(self) -> Cursor:
-        return MethodCursor(self.sampler, self.stream)
+        return MethodCursor(self.sampler, self.stream, endless=self.experiment.uniforms is None)
 
     def stream(self) -> UniformStream:
         stream = self.generator.stream(self.seed)

@@ -1,20 +1,26 @@
 """A run in progress: one sequence of draws, advanced by watched draws and by bulk draws alike."""
 
-from collections.abc import Callable
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine.analysis.axis import Axis, axis_for, pilot_axis
-from engine.analysis.tally import Snapshot, Tally
+from engine.analysis.tally import Snapshot, Summarised, Tally
 from engine.errors import InputError
 from engine.limits import MAX_DRAWS
-from engine.methods.base import Sampler
+from engine.methods.base import Batch, Sampler
 from engine.methods.steps import Step
 from engine.methods.watching import run_loop, watch
-from engine.source import Source
+from engine.source import MethodCursor, Source
 from engine.uniforms.stream import UniformStream, source_of
 
+_STRETCH = 2**19
 _TYPICAL_STEPS, _TYPICAL_UNIFORMS, _PILOT_DRAWS = 50, 10_000, 2000
 
 
@@ -33,6 +39,8 @@ def check_room(done: int, more: int) -> int:
 
 
 class Run:
+    threads = min(os.cpu_count() or 1, 4)
+
     def __init__(self, source: Source, axis: Axis | None = None) -> None:
         """A source with no theory needs to be given its axis."""
         if not axis:
@@ -51,9 +59,48 @@ class Run:
     def draw(self, count: int, progress: Callable[[], None] = lambda: None) -> None:
         """If it is interrupted, the draws made so far stand and the stream stays in step."""
         goal = check_room(self.count, count)
+        if count > _STRETCH:
+            self._draw_on_threads(goal, progress)
         while self.count < goal:
             self._tally.add(self._cursor.batch(goal - self.count))
             progress()
+
+    def _draw_on_threads(self, goal: int, progress: Callable[[], None]) -> None:
+        """The stretches, and the order in which they are merged, do not depend on the number of threads."""
+        cursor, begun, waiting = self._cursor, self.count, deque[Future[list[Summarised]]]()
+        width = cursor.width if isinstance(cursor, MethodCursor) else 0
+
+        def summarised(make: Callable[[], Iterable[Batch]], before: int) -> list[Summarised]:
+            made = []
+            for batch in make():
+                made.append(self._tally.summarise(batch, before))
+                before += len(batch)
+            return made
+
+        def merge_down_to(left: int) -> None:
+            while len(waiting) > left:
+                for made in waiting.popleft().result():
+                    self._tally.merge(made)
+
+        with ThreadPoolExecutor(self.threads if width else 1) as pool:
+            try:
+                while begun < goal:
+                    if width and isinstance(cursor, MethodCursor):
+                        make: Callable[[], Iterable[Batch]] = cursor.set_aside(
+                            size := min(goal - begun, _STRETCH // width + 1)
+                        )
+                    else:  # this thread draws, and another tallies
+                        make, size = partial(list, [batch := cursor.batch(goal - begun)]), len(batch)
+                    waiting.append(pool.submit(copy_context().run, summarised, make, begun))
+                    begun += size
+                    merge_down_to(self.threads + 1)
+                    progress()
+                merge_down_to(0)
+            finally:
+                if not width:
+                    merge_down_to(0)
+                elif self.count < begun and isinstance(cursor, MethodCursor):
+                    cursor.go_back(self.count)
 
     def trace(self) -> Trace:
         check_room(self.count, 1)

@@ -44,7 +44,9 @@ def replay(source: Source, n: int) -> Iterator[Batch]:
 
 
 class MethodCursor:
-    def __init__(self, sampler: Sampler, new_stream: Callable[[], UniformStream]) -> None:
+    def __init__(self, sampler: Sampler, new_stream: Callable[[], UniformStream], *, endless: bool) -> None:
+        self.width = endless * (sampler.fixed_uniforms or 0)
+        """The uniforms of every draw, if stretches of draws can be made apart; otherwise 0."""
         self._sampler, self._new_stream, self._stream = sampler, new_stream, new_stream()
         self.used, self._memories, self._interrupted = 0, copy.deepcopy(self._stream.memories), False
 
@@ -59,12 +61,28 @@ class MethodCursor:
     def close(self) -> None:
         pass
 
+    def set_aside(self, count: int) -> Callable[[], Iterator[Batch]]:
+        """Move past that many draws, and give the work of making them, for any thread."""
+        with self._in_step() as stream:
+            own = stream.split(count * self.width)
+
+        def make(left: int = count) -> Iterator[Batch]:
+            while left:
+                yield (batch := self._sampler.bulk(own, left))
+                left -= len(batch)
+
+        return make
+
+    def go_back(self, draws: int) -> None:
+        """To just after that many, because work that was set aside has failed."""
+        self.used, self._interrupted = draws * self.width, True
+
     @contextmanager
     def _in_step(self) -> Iterator[UniformStream]:
         if self._interrupted:  # the abandoned draw has eaten uniforms; replay up to where it began
             stream = self._new_stream()
             while stream.used < self.used:
-                stream.rows(min(BLOCK, self.used - stream.used), 1)
+                stream.split(min(32 * BLOCK, self.used - stream.used))
             self._stream, stream.memories = stream, copy.deepcopy(self._memories)
         self._interrupted = True
         self._stream.begin_draw()

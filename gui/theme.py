@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from string import Template
 
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from resources import FOLDER
 
@@ -93,7 +94,7 @@ def _font(pixels: int, bold: bool) -> QFont:
 
 
 def apply(theme: Theme) -> None:
-    """Widgets hear of it as a StyleChange event."""
+    """Widgets hear of it as a StyleChange event: at once if they are on show, or else when they next are."""
     global _current
     _current = theme
     application = QApplication.instance()
@@ -113,7 +114,43 @@ def apply(theme: Theme) -> None:
                 palette.setColor(QPalette.ColorGroup.Disabled, member, colour("muted", 0.6))
     application.setPalette(palette)
     application.setFont(font())
+    for window in application.topLevelWidgets():
+        for outfit in window.findChildren(_Outfit):
+            outfit.put_on(only_if_shown=True)
+        application.sendEvent(window, QEvent(QEvent.Type.StyleChange))
+
+
+@cache
+def _style_sheet(theme: Theme) -> str:
     values = {name: pair[theme.dark] for name, pair in _COLOURS.items()}
     sizes = {"body": em(), "small": em(0.88), "large": em(1.2), "half": em(0.5), "pad": em(0.31)}
     sheet = Template((FOLDER / "style.qss").read_text("utf-8"))
-    application.setStyleSheet(sheet.substitute(values, icons=(FOLDER / "icons").as_posix(), **sizes))
+    return sheet.substitute(values, icons=(FOLDER / "icons").as_posix(), **sizes)
+
+
+class _Outfit(QObject):
+    def __init__(self, wearer: QWidget) -> None:
+        super().__init__(wearer)
+        self._worn: Theme | None = None
+        self.put_on()
+        wearer.installEventFilter(self)
+
+    def put_on(self, *, only_if_shown: bool = False) -> None:
+        wearer = self.parent()
+        if (
+            self._worn != _current
+            and isinstance(wearer, QWidget)
+            and (wearer.isVisible() or not only_if_shown)
+        ):
+            self._worn = _current
+            wearer.setStyleSheet(_style_sheet(_current))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.put_on()
+        return False
+
+
+def dress(part: QWidget) -> None:
+    """Keep a part of the window in the theme. One sheet for the whole app would restyle every hidden panel too."""
+    _Outfit(part)

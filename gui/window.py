@@ -55,6 +55,8 @@ class MainWindow(QMainWindow):
         self._splash.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._row = row(self.rail, self._splash, gap=0)
         self.setCentralWidget(framed(self._row))
+        for part in (self.rail, self._splash, self.menuBar()):
+            theme.dress(part)
         self.setWindowTitle("Variate Lab")
         self.setAcceptDrops(True)
         self.setMinimumSize(*_SMALLEST)

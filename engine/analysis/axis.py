@@ -61,6 +61,12 @@ class Axis:
         return float(self.edges[0]), float(self.edges[-1])
 
     @property
+    def named(self) -> tuple[float, float]:
+        """The part of the span that has names: a table's last bar may reach past its last row."""
+        lo, hi = self.span
+        return lo, min(hi, self.law.last + 0.49) if isinstance(self.law, Table) else hi
+
+    @property
     def centres(self) -> Floats:
         return self.edges[:-1] / 2 + self.edges[1:] / 2
 
@@ -81,9 +87,10 @@ class Axis:
 
     def name_at(self, position: float) -> str:
         law = self.law
-        return law.show(
-            law.values(np.array(round(position))).item() if isinstance(law, Discrete) else position
-        )
+        if isinstance(law, Discrete):
+            key = round(min(position, self.named[1]) if isinstance(law, Table) else position)
+            return law.show(law.values(np.array(key)).item())
+        return law.show(position)
 
     def heights(self, shares: Floats) -> Floats:
         """Shares of the bars as they are plotted: probabilities if discrete, densities if not."""

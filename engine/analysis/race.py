@@ -61,6 +61,9 @@ def _measured(entrant: Entrant, setup: Setup) -> Entrant:
     cells = setup.theory and _cells_of(setup.theory)
     counts, n, cost, seconds = np.zeros(len(cells.shares) if cells else 0, dtype=np.int64), 0, 0.0, 0.0
     affordable = 0
+    sampler.bulk(
+        setup.stream(), wanted
+    )  # untimed, so that no method pays for a cold cache or a table built late
     while n < wanted and seconds < BULK_SECONDS:
         stream.begin_draw()
         started = time.perf_counter()

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.analysis.report import Subject, report_data, report_text
 from engine.cancellation import in_background
 from engine.commands.terminal import progress_bar, tell
 from engine.errors import InputError
@@ -17,9 +16,7 @@ from engine.files.atomic import replacing
 from engine.files.experiments import KEYS, load_experiment, parse_options
 from engine.files.export import CsvOptions, csv_chunks, export_csv, forecast
 from engine.methods.catalogue import METHODS, OPTIONS
-from engine.programs.suggestion import suggest_calls
 from engine.programs.text import is_program, read_program
-from engine.run import Run, method_axis
 from engine.source import Source
 
 
@@ -61,6 +58,8 @@ def _require_fitting_options(experiment: Experiment, arguments: Namespace) -> No
     if not is_method and arguments.command == "code":
         raise InputError(f"{arguments.what} is a program already. Give code a target, such as poisson(4).")
     if not is_method and not arguments.call:
+        from engine.programs.suggestion import suggest_calls
+
         guesses = (
             [experiment.call]
             if experiment.call
@@ -130,7 +129,9 @@ def sample(arguments: Namespace) -> int:
 
 
 def report(arguments: Namespace) -> int:
+    from engine.analysis.report import Subject, report_data, report_text
     from engine.derivation import inverse_of
+    from engine.run import Run, method_axis
 
     if (experiment := experiment_asked(arguments)).program is not None:
         from engine.commands.programs import report_program

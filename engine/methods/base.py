@@ -34,9 +34,15 @@ class Batch:
     """Columns that describe the proposals, for a method that rejects some."""
     several: Callable[[], Mapping[str, Array]] | None = None
     """All the columns of draws that have several values, of which `x` is one."""
+    cost_by_x: Callable[[Array], Integers] | None = None
+    """Where a draw's value settles its cost, which can then be worked out once for each value."""
 
     def __len__(self) -> int:
         return len(self.x)
+
+
+def same_cost(cost: int, count: int) -> Callable[[], Integers]:
+    return lambda: np.broadcast_to(np.int64(cost), count)
 
 
 class Columns(NamedTuple):
@@ -82,6 +88,8 @@ class Sampler(ABC):
     result_name = "X"
     expected_uniforms: float | None = 1.0
     """Per draw; None where no closed form is known."""
+    fixed_uniforms: int | None = None
+    """Set if every draw takes just so many and nothing is remembered. Stretches of draws can then be made apart."""
     shown_steps = (36, 12)
     """How many of a long draw's first and last steps are worth watching."""
     notes: tuple[str, ...] = ()
@@ -178,7 +186,7 @@ class Sampler(ABC):
 class OneUniformSampler(Sampler):
     """A method whose every draw is a function of one uniform."""
 
-    columns = Columns(("u",), "u")
+    columns, fixed_uniforms = Columns(("u",), "u"), 1
 
     @abstractmethod
     def from_uniforms(self, u: Floats) -> Batch: ...

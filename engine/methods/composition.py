@@ -9,10 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Integers
+from engine.arrays import Array, Flags, Floats, Integers
 from engine.distributions.base import Distribution
 from engine.methods.base import Batch, Columns, OneUniformSampler, Request, Sampler
-from engine.methods.hopping import boundaries
+from engine.methods.hopping import boundaries, singles_and_pairs
 from engine.methods.inverse.lookup import ThresholdLookup
 from engine.methods.routine import Inner, Routine, Uniform, looked_up
 from engine.methods.steps import InnerUniform, Loop, Step, UniformDrawn, Words, latest
@@ -82,6 +82,9 @@ class Composition(Sampler):
             else inner is None or isinstance(inner, OneUniformSampler)
             for inner in self._inner
         )
+        self.fixed_uniforms = (
+            2 if all(isinstance(inner, OneUniformSampler) for inner in self._inner) else None
+        )
         if target.family == "zero_inflated":
             self.rivals = ((target.arguments["target"], "contrast", "with no extra zeros"),)
 
@@ -130,16 +133,24 @@ class Composition(Sampler):
         if not self._vectorised:
             return looped(self, stream, count)
         u = stream.peek(int(min(BLOCK, 16 + 2 * count * (self.expected_uniforms or 1))))
-        if all(isinstance(inner, OneUniformSampler) for inner in self._inner):
+        if self.fixed_uniforms:
             marks = np.arange(0, min(len(u), 2 * count) + 1, 2)
-        else:
+        elif any(isinstance(inner, Composition) for inner in self._inner):
             marks = boundaries(np.arange(len(u)) + self._lengths(u), count)
+        else:
+            marks = singles_and_pairs(self._picks_point(u))[: count + 1]
         stream.discard(int(marks[-1]))
         picks = u.take(marks[:-1])
         branch = self._pick(picks)
         return Batch(
             self._draw_at(u, marks[:-1], branch), lambda: np.diff(marks), {"u": picks, "branch": branch + 1}
         )
+
+    def _picks_point(self, u: Floats) -> Flags:
+        points = [j for j, inner in enumerate(self._inner) if not inner]
+        if points == [0]:
+            return u < self.branches.cumulative[0]
+        return self._lengths(u) == 1
 
     def _lengths(self, u: Floats) -> Integers:
         """The uniforms that a draw would take, from each start."""

@@ -87,7 +87,10 @@ class Convolution(Sampler):
             "add": f"  X ← X + {'Z²' if square else 'a new term'}",
             "return": "return X",
         }
-        self.warnings = term.warnings
+        self.warnings, self.fixed_uniforms = (
+            term.warnings,
+            term.fixed_uniforms and n * term.fixed_uniforms if isinstance(n, int) else None,
+        )
         if target.has_theory and target.mean is not None and 0 < (target.variance or 0) < 1e300:
             middle = target.mean - 0.5 * (
                 target.kind == "discrete"

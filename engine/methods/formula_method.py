@@ -3,10 +3,8 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.arrays import Array, Floats
-from engine.methods.base import Batch, OneUniformSampler
+from engine.methods.base import Batch, OneUniformSampler, same_cost
 from engine.methods.steps import Step, Words
 
 
@@ -35,4 +33,4 @@ class FormulaSampler(OneUniformSampler):
         return super().tell(step)
 
     def from_uniforms(self, u: Floats) -> Batch:
-        return Batch(self.apply(u), lambda: np.ones(len(u), dtype=np.int64), {"u": u})
+        return Batch(self.apply(u), same_cost(1, len(u)), {"u": u})

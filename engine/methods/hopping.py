@@ -5,7 +5,7 @@ Work out where a draw would end from every position in a block, then hop from st
 
 import numpy as np
 
-from engine.arrays import Integers
+from engine.arrays import Flags, Integers
 
 _DOUBLINGS = 4  # Python then hops 16 draws at a time
 
@@ -33,3 +33,13 @@ def boundaries(ends: Integers, count: int) -> Integers:
     for hop in reversed(hops):
         marks = np.column_stack((marks, hop.take(marks))).ravel()
     return marks[: min(count + 1, int(marks.searchsorted(beyond)))]
+
+
+def singles_and_pairs(single: Flags) -> Integers:
+    """The starts, up to `len(single)`, of stretches that take one position where `single` is set and two if not.
+
+    Whether or not a set position is a start, the next one is. From there, every other one is.
+    """
+    after = np.arange(len(single) + 1, dtype=np.int32)
+    after[1:] -= np.maximum.accumulate(after[1:] * single)
+    return np.flatnonzero(after.astype(np.int8) & 1 == 0)

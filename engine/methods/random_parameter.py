@@ -11,7 +11,7 @@ from engine.distributions.base import Distribution
 from engine.distributions.built.conditional import Conditional
 from engine.errors import InputError
 from engine.limits import MAX_INTEGER, TINY
-from engine.methods.base import Batch, Columns, OneUniformSampler, Request, Sampler
+from engine.methods.base import Batch, Columns, OneUniformSampler, Request, Sampler, same_cost
 from engine.methods.routine import Given, Inner, Routine, Uniform
 from engine.methods.steps import Loop, Step, UniformDrawn, Words, latest
 from engine.methods.watching import looped
@@ -71,6 +71,7 @@ class RandomParameter(Sampler):
             {"draw_parameter": Inner(prior.practical_routine(), None), "inverse_cdf": invert},
             positive=True,
         )
+        self.fixed_uniforms = prior.fixed_uniforms and prior.fixed_uniforms + 1
         self.expected_uniforms = None if prior.expected_uniforms is None else prior.expected_uniforms + 1
 
     @classmethod
@@ -111,4 +112,4 @@ class RandomParameter(Sampler):
             return looped(self, stream, count)
         u = stream.rows(min(count, BLOCK // 2), 2)
         theta = self._prior.from_uniforms(u[:, 0].copy()).x
-        return Batch(self._invert(u[:, 1], theta), lambda: np.full(len(u), 2), {"parameter": theta})
+        return Batch(self._invert(u[:, 1], theta), same_cost(2, len(u)), {"parameter": theta})

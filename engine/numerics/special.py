@@ -95,3 +95,8 @@ def large_beta_tail(a: Floats, b: Floats, p: float, q: float, *, upper: bool) ->
     ratio = np.sqrt(1 + v * bend)
     w, side = v * ratio, -1 if upper else 1
     return special.ndtr(side * w) - side * np.exp(-w * w / 2 - LOG_ROOT_TWO_PI) * bend / (ratio * (1 + ratio))
+
+
+def log_power(x: Floats, exponent: float) -> Floats:
+    """log(x^exponent), with 0^0 = 1. It is several times quicker than SciPy's xlogy."""
+    return exponent * np.log(x) if exponent else np.zeros(np.shape(x))

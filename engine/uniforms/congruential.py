@@ -1,5 +1,6 @@
 """The linear congruential generator x ← (a·x + c) mod m, in exact integers."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +62,9 @@ class Congruential(UniformGenerator):
         multipliers, increments = self._leaps
         states = multipliers[:count] * state + increments[:count]
         return states & (self.m - 1) if self.m.bit_count() == 1 else states % self.m
+
+    def _leaper(self, seed: int) -> Callable[[int], Source]:
+        return lambda steps: self._source(self.leap(seed, steps))
 
     def _source(self, seed: int) -> Source:
         state = seed

@@ -3,7 +3,7 @@
 import random
 import secrets
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -27,7 +27,10 @@ class UniformGenerator(ABC):
 
     def stream(self, seed: int) -> UniformStream:
         self.check_seed(seed)
-        return UniformStream(self._source(seed))
+        return UniformStream(self._source(seed), self._leaper(seed))
+
+    def _leaper(self, seed: int) -> Callable[[int], Source] | None:
+        return None
 
     def reduced(self, seed: int) -> int:
         """The seed among `seeds` that this one stands for."""
@@ -54,6 +57,9 @@ class Pcg64(UniformGenerator):
 
     def _source(self, seed: int) -> Source:
         return np.random.default_rng(seed).random
+
+    def _leaper(self, seed: int) -> Callable[[int], Source]:
+        return lambda steps: np.random.Generator(np.random.PCG64(seed).advance(steps)).random
 
 
 class Mt19937(UniformGenerator):

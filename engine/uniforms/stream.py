@@ -18,8 +18,8 @@ from engine.limits import MAX_UNIFORMS_PER_DRAW, TINY
 Source = Callable[[int], Floats]
 """Gives the next `count` uniforms; fewer only when there are no more."""
 
-BLOCK = 32_768
-"""Uniforms to work on at once: few enough to stay in the processor's cache."""
+BLOCK = 131_072
+"""Uniforms to work on at once: enough that threads seldom need Python's lock, and few enough to stay in the cache."""
 _LOOKAHEAD = 1024
 
 
@@ -29,7 +29,7 @@ def _keep_block_memory() -> None:
 
     Otherwise it may hand each block's arrays back to the system, and fault their pages in again for the next.
     """
-    np.empty(32 * BLOCK)
+    np.empty(4 * 10**6)
 
 
 class Reader:
@@ -45,7 +45,7 @@ class Reader:
 
     def _stretches(self) -> Iterator[Iterator[float]]:
         while True:
-            self.has_had_a_block = self._stream.used - self._start > BLOCK // 2
+            self.has_had_a_block = self._stream.used - self._start > BLOCK // 4
             stretch = self._stream.peek(_LOOKAHEAD)
             self._unread, self._size = iter(stretch.tolist()), len(stretch)
             yield self._unread
@@ -59,8 +59,9 @@ class Reader:
 class UniformStream:
     """Uniforms in order. A bulk path may look ahead and then consume only what it used."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
+    def __init__(self, source: Source, leap: Callable[[int], Source] | None = None) -> None:
+        """`leap` gives the source as it stands after that many uniforms, if the generator can jump there."""
+        self._source, self._leap = source, leap
         self._ahead: Floats = np.empty(0)
         self._draw_start: float = math.inf
         self.used = 0
@@ -93,6 +94,15 @@ class UniformStream:
         """Consume uniforms that `peek` has shown."""
         self._ahead = self._ahead[count:]
         self.used += count
+
+    def split(self, count: int) -> "UniformStream":
+        """Pass over that many uniforms, and give a stream of its own that starts with them."""
+        if not self._leap:
+            return UniformStream(source_of(self.rows(count, 1)[:, 0]))
+        own = UniformStream(self._leap(self.used))
+        self.used += count
+        self._source, self._ahead = self._leap(self.used), np.empty(0)
+        return own
 
     def discard(self, count: int) -> None:
         """Consume a whole peek that did not finish a draw. An empty one means that none ever will."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,7 +70,9 @@ def with_margin(label: str, lo: float, hi: float, names: Callable[[float], str] 
 
 def value_scale(axis: Axis) -> Scale:
     """The horizontal axis that a stage and the plot below it share."""
-    return with_margin(axis.variable, *axis.span, axis.name_at if axis.discrete else None)
+    return replace(
+        with_margin(axis.variable, *axis.span, axis.name_at if axis.discrete else None), ticked=axis.named
+    )
 
 
 def from_zero(label: str, top: float) -> Scale:

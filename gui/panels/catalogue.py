@@ -1,23 +1,22 @@
-"""Every panel. Each is imported when first shown, so that the window need not wait for the engine."""
+"""Every panel. Each is imported when first shown, so that the window waits for no other."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
 
-if TYPE_CHECKING:
-    from gui.panels.panel import Panel
+from gui.panels.panel import Panel
+
+_HOMES = {
+    "inverse": "inversion.InversePanel",
+    "rejection": "rejection.RejectionPanel",
+    "composition": "composition.CompositionPanel",
+    "factories": "factories.FactoriesPanel",
+    "continuous": "inversion.ContinuousPanel",
+    "uniforms": "uniforms.UniformsPanel",
+    "compare": "compare.ComparePanel",
+    "check": "check.CheckPanel",
+    "code": "program.ProgramPanel",
+}
 
 
-def new_panel(name: str) -> "Panel":
-    from gui.panels import check, compare, composition, factories, inversion, program, rejection, uniforms
-
-    panels: tuple[type[Panel], ...] = (
-        inversion.InversePanel,
-        rejection.RejectionPanel,
-        composition.CompositionPanel,
-        factories.FactoriesPanel,
-        inversion.ContinuousPanel,
-        uniforms.UniformsPanel,
-        compare.ComparePanel,
-        check.CheckPanel,
-        program.ProgramPanel,
-    )
-    return next(panel for panel in panels if panel.name == name)()
+def new_panel(name: str) -> Panel:
+    module, kind = _HOMES[name].split(".")
+    return getattr(import_module(f"gui.panels.{module}"), kind)()

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from engine.errors import InputError
 from engine.experiment import Experiment
 from engine.lessons.library import Example, built_in_examples
+from gui import theme
 from gui.dialogs.dialog import Notice
 from gui.drawing.view import SceneView
 from gui.settings import Settings
@@ -33,6 +34,7 @@ class Panel(QWidget, Generic[Prepared]):
 
     def __init__(self) -> None:
         super().__init__()
+        theme.dress(self)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.examples = built_in_examples().get(self.name, ())
         self.fields: dict[str, Field] = {}

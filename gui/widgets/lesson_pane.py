@@ -25,6 +25,7 @@ class LessonPane(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("kind", "card")
+        theme.dress(self)
         self.worked: WorkedLesson | None = None
         self.title, self.tabs, self.prose = Label(kind="title", wrap=True), QTabBar(), Prose("Lesson")
         self.tabs.setAccessibleName("Part of the lesson")

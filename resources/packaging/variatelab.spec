@@ -41,6 +41,7 @@ analysis = Analysis(
     # A loop is exported from its own source, and another Python reads the runner's.
     module_collection_mode=dict.fromkeys(("engine.methods", "engine.programs.python_side"), "pyz+py"),
     hiddenimports=[
+        *(f"gui.panels.{file.stem}" for file in (RESOURCES.parent / "gui" / "panels").glob("[a-z]*.py")),
         "engine.derivation.symbolic",
         "engine.programs.python_side",
         "scipy.stats",

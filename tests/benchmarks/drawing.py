@@ -1,7 +1,10 @@
-"""The engine beside SciPy, NumPy, pandas and plain loops. Every side fills one whole array; set-up is not timed."""
+"""The engine beside SciPy, NumPy, pandas and plain loops."""
 
-import math
+import subprocess
+import sys
 import tempfile
+from collections import deque
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +14,11 @@ from scipy.stats import sampling
 
 from engine import Experiment
 from engine.files.export import CsvOptions, export_csv
+from engine.run import Run
 from tests.benchmarks import plain_loops
 from tests.benchmarks.timing import faster, heading, medians, within
 
-N = 10**7
+N, ROOT = 10**7, Path(__file__).parents[2]
 RNG = np.random.default_rng(1)
 
 
@@ -32,96 +36,126 @@ def lab(target, method=None, n=N, **options):
     return draw
 
 
-def _discrete_named(text, law, own):
-    guide = sampling.DiscreteGuideTable(law.pmf(np.arange(law.ppf(1 - 1e-15) + 1)), random_state=RNG)
-    ours, guided, numpys, floor = medians(lab(text), lambda: guide.rvs(N), own, lambda: RNG.random(N))
-    faster(f"`{text}`", "`DiscreteGuideTable`", ours, guided, 1.3)
-    faster("", "NumPy's sampler", ours, numpys, 4)
-    within("", "`Generator.random` alone", ours, floor, 2)
+def _tallied(target, method=None, n=5 * N, **options):
+    setup = Experiment(target, method, seed=1, **options).prepare()
+
+    def draw():
+        run = Run(setup)
+        run.draw(n)
+        return run.snapshot()
+
+    return draw
 
 
-def discrete():
-    _discrete_named("poisson(4)", stats.poisson(4), lambda: RNG.poisson(4, N))
-    _discrete_named("poisson(1000)", stats.poisson(1000), lambda: RNG.poisson(1000, N))
-    _discrete_named("binomial(100, 0.3)", stats.binom(100, 0.3), lambda: RNG.binomial(100, 0.3, N))
-    weights = RNG.integers(1, 1000, 10_000)
-    p = weights / weights.sum()
-    guide = sampling.DiscreteGuideTable(p, random_state=RNG)
-    table = lab(f"table({list(range(10_000))}, {weights.tolist()})")
-    ours, guided, chosen = medians(table, lambda: guide.rvs(N), lambda: RNG.choice(10_000, N, p=p))
-    faster("a table of 10,000 values", "`DiscreteGuideTable`", ours, guided, 1)
-    faster("", "`Generator.choice`", ours, chosen, 4)
+def _process(*words):
+    return lambda: subprocess.run([sys.executable, *words], cwd=ROOT, check=True, capture_output=True)
 
 
-class _Typed:
-    def pdf(self, x):
-        return math.exp(-x * x / 2) * (1 + math.sin(3 * x) ** 2) if math.isfinite(x) else 0.0
+_PEER = """
+import numpy as np
+from scipy import stats
+from scipy.stats import sampling
+rng, counts, total, squares = np.random.default_rng(1), 0, 0, 0
+{}
+for _ in range(1000):
+    x = sampler.rvs(100_000)
+    {}
+"""
+_GUIDE = _PEER.format(
+    "sampler = sampling.DiscreteGuideTable(stats.poisson(4).pmf(np.arange(40)), random_state=rng)",
+    "counts = counts + np.bincount(x, minlength=40)",
+)
+_POLYNOMIAL = _PEER.format(
+    "sampler = sampling.NumericalInversePolynomial(stats.{}, u_resolution=1e-10, random_state=rng)",
+    "counts, total, squares = counts + np.histogram(x, 48, (-4, 12))[0], total + x.sum(), squares + x @ x",
+)
 
 
-def _inverted(text, law):
-    with np.errstate(invalid="ignore"):  # SciPy asks its own density for the value at infinity
-        polynomial = sampling.NumericalInversePolynomial(law, u_resolution=1e-10, random_state=RNG)
-    few = N // 50
-    ppf = [lambda: law.ppf(RNG.random(few))] if hasattr(law, "ppf") else []
-    ours, theirs, *exact = medians(lab(text), lambda: polynomial.rvs(N), *ppf)
-    within(f"`{text}`" if ppf else "a typed density", "`NumericalInversePolynomial`", ours, theirs, 1.5)
-    if exact:
-        faster("", "`scipy.stats` `ppf`", ours / N, exact[0] / few, 10)
-
-
-def continuous():
-    _inverted("gamma(2.5, 1)", stats.gamma(2.5))
-    _inverted("beta(4, 3)", stats.beta(4, 3))
-    _inverted("t(5)", stats.t(5))
-    _inverted('pdf("exp(-x^2/2) (1 + sin(3x)^2)", -inf, inf)', _Typed())
-
-
-def _rejecting(name, target, proposal, f, g, c):
-    n = N // 10
-
-    def peer():
-        y, u = RNG.random((2, int(n * c)))
-        y = g.ppf(y)
-        density = "pmf" if hasattr(f, "pmf") else "pdf"
-        return y[u < getattr(f, density)(y) / (c * getattr(g, density)(y))]
-
-    faster(name, "vectorised with `scipy.stats`", *medians(lab(target, n=n, proposal=proposal), peer), 2)
-
-
-def rejection():
-    _rejecting(
-        "Beta(4, 3) from a uniform", "beta(4, 3)", "uniform(0, 1)", stats.beta(4, 3), stats.uniform(), 2.0736
+def report():
+    for target, name, peer in (
+        ("poisson(4)", "`DiscreteGuideTable` with `bincount`", _GUIDE),
+        (
+            "gamma(2.5, 1)",
+            "`NumericalInversePolynomial` with a histogram and moments",
+            _POLYNOMIAL.format("gamma(2.5)"),
+        ),
+        ("normal(0, 1)", "the same", _POLYNOMIAL.format("norm()")),
+    ):
+        ours = _process("main.py", "report", target, "-n", "1e8", "--seed", "1")
+        faster(
+            f"`report` of `{target}`, 1e8 draws", name, *medians(ours, _process("-c", peer), rounds=3), 1.5
+        )
+    times = medians(
+        _process("main.py", "sample", "poisson(4)", "-n", "10"),
+        _process("-c", "import numpy, scipy.special"),
+        rounds=9,
     )
-    _rejecting(
-        "a binomial from a geometric",
-        "binomial(10, 0.25)",
-        'geometric(0.25, counts="failures")',
-        stats.binom(10, 0.25),
-        stats.geom(0.25, -1),
-        2.373,
-    )
+    within("`sample` of `poisson(4)`, 10 draws", "importing NumPy and `scipy.special`", *times, 1.5)
 
 
-def composition():
-    def zero_inflated():
-        x, kept = np.zeros(N, dtype=int), RNG.random(N) >= 0.3
+def _in_blocks(make, count=lambda x: np.histogram(x, 48, (-4, 8))):
+    return lambda: [count(make(100_000)) for _ in range(5 * N // 100_000)]
+
+
+def tallies():
+    def zero_inflated(n):
+        x, kept = np.zeros(n, dtype=int), RNG.random(n) >= 0.3
         x[kept] = RNG.poisson(4, kept.sum())
+        return x
 
-    def normals():
-        x, first = np.empty(N), RNG.random(N) < 0.4
-        x[first], x[~first] = RNG.normal(0, 1, first.sum()), RNG.normal(3, 1, N - first.sum())
+    def normals(n):
+        x, first = np.empty(n), RNG.random(n) < 0.4
+        x[first], x[~first] = RNG.normal(0, 1, first.sum()), RNG.normal(3, 1, n - first.sum())
+        return x
 
+    def beta(n):
+        y, u = RNG.random((2, int(n * 2.0736)))
+        return y[u < 60 * y**3 * (1 - y) ** 2 / 2.0736]
+
+    for name, ours, peer in (
+        (
+            "zero-inflated Poisson",
+            _tallied("zero_inflated(0.3, poisson(4))"),
+            _in_blocks(zero_inflated, np.bincount),
+        ),
+        ("two normals", _tallied("mixture([0.4, 0.6], [normal(0, 1), normal(3, 1)])"), _in_blocks(normals)),
+        ("Beta(4, 3) from a uniform", _tallied("beta(4, 3)", proposal="uniform(0, 1)"), _in_blocks(beta)),
+    ):
+        faster(f"{name}, tallied", "vectorised NumPy with a histogram", *medians(ours, peer, rounds=3), 1)
+    for target in (
+        "poisson(4)",
+        "exponential(1)",
+        "gamma(2.5, 1)",
+        "zero_inflated(0.3, poisson(4))",
+        "fair_coin(0.3)",
+    ):
+        setup = Experiment(target, seed=1).prepare()
+        times = medians(_tallied(target), lambda setup=setup: deque(setup.batches(5 * N), 0), rounds=3)
+        within(f"`{target}`, tallied", "its sampler alone", *times, 1.5)
+
+
+def bare():
+    guide = sampling.DiscreteGuideTable(stats.poisson(4).pmf(np.arange(40)), random_state=RNG)
+    ours, guided, numpys = medians(lab("poisson(4)"), lambda: guide.rvs(N), lambda: RNG.poisson(4, N))
+    faster("`poisson(4)`", "`DiscreteGuideTable`", ours, guided, 1.3)
+    faster("", "NumPy's sampler", ours, numpys, 4)
+    with np.errstate(invalid="ignore"):  # SciPy asks its own density for the value at infinity
+        polynomial = sampling.NumericalInversePolynomial(
+            stats.gamma(2.5), u_resolution=1e-10, random_state=RNG
+        )
     within(
-        "zero-inflated Poisson",
-        "NumPy with a mask",
-        *medians(lab("zero_inflated(0.3, poisson(4))"), zero_inflated),
-        2,
+        "`gamma(2.5, 1)`",
+        "`NumericalInversePolynomial`",
+        *medians(lab("gamma(2.5, 1)"), lambda: polynomial.rvs(N)),
+        1.5,
     )
+
+    def box_muller():
+        radius, angle = np.sqrt(-2 * np.log(RNG.random(N // 2))), 2 * np.pi * RNG.random(N // 2)
+        return np.column_stack((radius * np.cos(angle), radius * np.sin(angle)))
+
     within(
-        "two normals",
-        "NumPy with a mask",
-        *medians(lab("mixture([0.4, 0.6], [normal(0, 1), normal(3, 1)])"), normals),
-        2,
+        "`box-muller`", "the formula in NumPy", *medians(lab("normal(0, 1)", "box-muller"), box_muller), 1.5
     )
 
 
@@ -141,7 +175,7 @@ def varying():
     for case in plain_loops.VECTORISED:
         _looped(*case, faster, 3)
     for case in plain_loops.OTHERS:
-        _looped(*case, within, 1.5)
+        _looped(*case, within, 1)
 
 
 def _written(name, target):
@@ -161,7 +195,23 @@ def csv():
     _written("floats", "exponential(1)")
 
 
-PARTS = (discrete, continuous, rejection, composition, varying, csv)
+def course():
+    for target, method in (
+        *(("normal(0, 1)", method) for method in ("box-muller", "polar", "ratio-of-uniforms", "adaptive")),
+        *((target, "convolution") for target in ("gamma(3, 1)", "sum(poisson(3), exponential(0.5))")),
+        ('poisson_process("2 + sin(t)", 10)', "thinning"),
+        ("poisson(gamma(3, 2))", "composition"),
+    ):
+        loop, n = plain_loops.COURSE[method if method != "convolution" else target], 50_000
+        uniforms = np.random.default_rng(1).random(70 * n).tolist()
+
+        def peer(loop=loop, uniforms=uniforms, n=n):
+            return list(islice(loop(iter(uniforms).__next__), n))
+
+        faster(f"`{target}`, {method}", "a plain loop", *medians(lab(target, method, n), peer), 3)
+
+
+PARTS = (report, tallies, bare, varying, course, csv)
 
 
 def run(names):

@@ -1,6 +1,10 @@
 """The draws of varying length as a student would write them, over a list of ready-made uniforms."""
 
 import math
+from bisect import bisect
+from itertools import accumulate, pairwise
+
+from scipy import special
 
 
 def binomial(uniform):
@@ -118,3 +122,88 @@ OTHERS = [
     ("two_coin(0.3, 0.6, 2, 1)", "factory", two_coin),
     ("linear(0.3, 2, 0.4)", "factory", linear),
 ]
+
+
+def box_muller(uniform):
+    while True:
+        radius, angle = math.sqrt(-2 * math.log(uniform())), 2 * math.pi * uniform()
+        yield radius * math.cos(angle)
+        yield radius * math.sin(angle)
+
+
+def polar(uniform):
+    while True:
+        v1, v2 = 2 * uniform() - 1, 2 * uniform() - 1
+        if 0 < (s := v1 * v1 + v2 * v2) < 1:
+            stretch = math.sqrt(-2 * math.log(s) / s)
+            yield v1 * stretch
+            yield v2 * stretch
+
+
+def ratio_of_uniforms(uniform):
+    while True:
+        u, v = uniform(), 0.8578 * (2 * uniform() - 1)
+        if u <= math.exp(-((v / u) ** 2) / 4):
+            yield v / u
+
+
+def settled_envelope(uniform):
+    """Fifty tangents to a normal's log density, placed in advance: this loop is spared all the adapting."""
+    x = [(i - 24.5) / 8 for i in range(50)]
+    cuts = [-40, *((a + b) / 2 for a, b in pairwise(x)), 40]
+    ends = [[math.exp(t * t / 2 - t * z) for z in cuts[j : j + 2]] for j, t in enumerate(x)]
+    totals = [0, *accumulate((left - right) / t for t, (left, right) in zip(x, ends, strict=True))]
+    while True:
+        j = bisect(totals, level := uniform() * totals[-1]) - 1
+        y = x[j] / 2 - math.log(ends[j][0] - x[j] * (level - totals[j])) / x[j]
+        if math.log(uniform()) + x[j] * (x[j] / 2 - y) <= -y * y / 2:
+            yield y
+
+
+def poisson_by_search(u, rate):
+    i, p = 0, math.exp(-rate)
+    while (u := u - p) >= 0:
+        i, p = i + 1, p * rate / (i + 1)
+    return i
+
+
+def gamma_as_a_sum(uniform):
+    while True:
+        total = 0
+        for _ in range(3):
+            total -= math.log(uniform())
+        yield total
+
+
+def claims(uniform):
+    while True:
+        total = 0
+        for _ in range(poisson_by_search(uniform(), 3)):
+            total -= 2 * math.log(1 - uniform())
+        yield total
+
+
+def thinning(uniform):
+    while True:
+        t = count = 0
+        while (t := t - math.log(uniform()) / 3) <= 10:
+            count += uniform() < (2 + math.sin(t)) / 3
+        yield count
+
+
+def random_rate(uniform):
+    while True:
+        rate = float(special.gammaincinv(3, uniform())) / 2
+        yield poisson_by_search(uniform(), rate)
+
+
+COURSE = {
+    "box-muller": box_muller,
+    "polar": polar,
+    "ratio-of-uniforms": ratio_of_uniforms,
+    "adaptive": settled_envelope,
+    "gamma(3, 1)": gamma_as_a_sum,
+    "sum(poisson(3), exponential(0.5))": claims,
+    "thinning": thinning,
+    "composition": random_rate,
+}

@@ -157,6 +157,32 @@ def frames(window):
         )
 
 
+def themes(window):
+    from PySide6.QtWidgets import QApplication
+
+    from gui import theme
+    from gui.titles import FIRST, TITLES
+
+    def change(chosen):
+        times = []
+        for turn in [chosen, theme.Theme()] * ROUNDS:
+            started = time.perf_counter()
+            theme.apply(turn)
+            QApplication.processEvents()
+            times.append(time.perf_counter() - started)
+        return statistics.median(times)
+
+    def with_open(names):
+        for name in names:
+            panel = window.load().show_panel(name)
+            spin(lambda panel=panel: not panel.pending)
+        return change(theme.Theme(dark=True)), change(theme.Theme(presentation=True))
+
+    times = zip(with_open([FIRST]), with_open([*TITLES, FIRST]), strict=True)
+    for name, (one, every) in zip(("the theme", "presentation mode"), times, strict=True):
+        within(f"changing {name}, every panel open ({1000 * every:.0f} ms)", "with one", every, one, 2)
+
+
 def stalls(window, folder):
     from engine import Experiment
     from engine.files.export import CsvOptions
@@ -235,10 +261,12 @@ def run(names):
         for part in (start, memory):
             if not names or part.__name__ in names:
                 part()
-        if not names or {"frames", "stalls"} & set(names):
+        if not names or {"themes", "frames", "stalls"} & set(names):
             from PySide6.QtWidgets import QApplication
 
             window = opened()
+            if not names or "themes" in names:
+                themes(window)
             if not names or "frames" in names:
                 frames(window)
             if not names or "stalls" in names:

@@ -13,6 +13,7 @@ from engine.distributions.family import require_order
 from engine.errors import InputError
 from engine.numerals import Real, brief, literal
 from engine.numerals import latex_number as tex
+from engine.numerics.special import log_power
 
 
 class Uniform(Continuous):
@@ -54,7 +55,7 @@ class Weibull(Continuous):
 
     def _logpdf(self, x: Floats) -> Floats:
         z = x / self.scale
-        return np.log(self.shape) - np.log(self.scale) + special.xlogy(self.shape - 1, z) - z**self.shape
+        return np.log(self.shape) - np.log(self.scale) + log_power(z, self.shape - 1) - z**self.shape
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-((x / self.scale) ** self.shape))

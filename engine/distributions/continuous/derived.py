@@ -14,7 +14,7 @@ from engine.distributions.continuous.no_closed_form import Gamma
 from engine.distributions.family import require_order
 from engine.numerals import Real, brief
 from engine.numerals import latex_number as tex
-from engine.numerics.special import LOG_ROOT_TWO_PI
+from engine.numerics.special import LOG_ROOT_TWO_PI, log_power
 
 
 class InverseGamma(Continuous):
@@ -81,7 +81,7 @@ class Kumaraswamy(Continuous):
 
     def _logpdf(self, x: Floats) -> Floats:
         rest = (self._b - 1) * _log_rest(self._a * np.log(x)) if self._b != 1 else 0
-        return math.log(self._a) + math.log(self._b) + special.xlogy(self._a - 1, x) + rest
+        return math.log(self._a) + math.log(self._b) + log_power(x, self._a - 1) + rest
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(self._b * _log_rest(self._a * np.log(x)))

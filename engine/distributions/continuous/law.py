@@ -74,7 +74,8 @@ class Continuous(Distribution):
 
     def logpdf(self, x: Array) -> Floats:
         """−∞ outside the support, +∞ at a pole, and accurate far beyond where the density underflows."""
-        return np.fmax(self._inside(self._logpdf, x, -np.inf, -np.inf), -np.inf)
+        logs = self._inside(self._logpdf, x, -np.inf, -np.inf)
+        return np.fmax(logs, -np.inf) if np.isnan(logs).any() else logs
 
     @np.errstate(over="ignore")
     def pdf(self, x: Array) -> Floats:

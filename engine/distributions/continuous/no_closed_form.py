@@ -12,7 +12,7 @@ from engine.distributions.continuous.law import Continuous
 from engine.distributions.continuous.location_scale import Normal
 from engine.numerals import Real, brief
 from engine.numerals import latex_number as tex
-from engine.numerics.special import gamma_tail, log_binomial, log_poisson
+from engine.numerics.special import gamma_tail, log_binomial, log_poisson, log_power
 
 _LARGE = 1000  # past this shape, the plain form of a log-density starts to lose digits
 
@@ -28,7 +28,7 @@ def _beta_below(a: float, b: float, x: Floats, rest: Floats) -> Floats:
 def _log_beta_density(a: float, b: float, x: Floats, rest: Floats) -> Floats:
     if min(a, b) > 1 and a + b > _LARGE:
         return math.log(a + b - 1) + log_binomial(a - 1, b - 1, x, rest)
-    return special.xlogy(a - 1, x) + special.xlogy(b - 1, rest) - special.betaln(a, b)
+    return log_power(x, a - 1) + log_power(rest, b - 1) - special.betaln(a, b)
 
 
 class Lognormal(Continuous):
@@ -75,7 +75,7 @@ class Gamma(Continuous):
         a, z = self.shape, x * self.rate
         if a > _LARGE:
             return math.log(self.rate) + log_poisson(a - 1, z)
-        return a * math.log(self.rate) + special.xlogy(a - 1, x) - z - special.gammaln(a)
+        return a * math.log(self.rate) + log_power(x, a - 1) - z - special.gammaln(a)
 
     def _cdf(self, x: Floats) -> Floats:
         return gamma_tail(self.shape, x * self.rate, upper=False)

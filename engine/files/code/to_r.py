@@ -3,9 +3,8 @@
 import ast
 import re
 
-_NAMES = {
+_FUNCTIONS = {
     "ceil": "ceiling",
-    "inf": "Inf",
     "int": "floor",
     "len": "length",
     "append": "c",
@@ -96,7 +95,7 @@ def _bare(node: ast.expr) -> tuple[str, int]:
         case ast.Constant(value):
             return _string(value) if isinstance(value, str) else repr(value), _TIGHTEST
         case ast.Name(name):
-            return _NAMES.get(name, name), _TIGHTEST
+            return "Inf" if name == "inf" else name, _TIGHTEST
         case ast.Attribute(value, name):
             return f"{_expression(value)}${name}", _TIGHTEST
         case ast.Subscript(value, ast.Slice(lower)):  # only [1:] and [:-1]
@@ -127,7 +126,8 @@ def _bare(node: ast.expr) -> tuple[str, int]:
             return "c(" + ",\n  ".join(", ".join(map(_expression, row)) for row in rows) + ")", _TIGHTEST
         case ast.Call(function, arguments, keywords):
             named = (f"{_KEYWORDS.get(str(k.arg), k.arg)} = {_expression(k.value)}" for k in keywords)
-            return f"{_expression(function)}({', '.join((*map(_expression, arguments), *named))})", _TIGHTEST
+            called = _FUNCTIONS.get(name := _expression(function), name)
+            return f"{called}({', '.join((*map(_expression, arguments), *named))})", _TIGHTEST
         case ast.UnaryOp(ast.USub(), operand):
             return f"-{_expression(operand, _NEGATION)}", _NEGATION
         case ast.BinOp(left, operator, right) | ast.Compare(left, [operator], [right]):

@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.distributions.base import Distribution
 from engine.errors import InputError
 from engine.limits import ALMOST_ONE, TINY
-from engine.methods.base import Batch, Columns, OneUniformSampler
+from engine.methods.base import Batch, Columns, OneUniformSampler, same_cost
 from engine.methods.continuous.inverse_table import inverter
 from engine.methods.continuous.inversion import by_inversion
 from engine.methods.routine import Function, Given, Inner, Routine
@@ -76,7 +76,7 @@ class ChangeOfVariables(OneUniformSampler):
             if not (poles := ~np.isfinite(y)).any():
                 return Batch(
                     y.astype(self.dtype, copy=False),
-                    lambda: np.ones(len(u), dtype=np.int64),
+                    same_cost(1, len(u)),
                     {"u": u, "source": x},
                 )
             x[poles] = self._invert(np.clip(u[poles] + nudge, TINY, ALMOST_ONE))

@@ -53,7 +53,7 @@ class InverseTable:
 
     def __call__(self, u: Floats) -> Floats:
         bits = np.minimum(u, 1 - u).view(np.int64)
-        cell = np.maximum((bits >> _SHIFT) - _FIRST_CELL, 0)
+        cell = ((bits >> _SHIFT) - _FIRST_CELL).clip(0, _CELLS)
         cell += (u > 0.5) * _CELLS
         t = (bits & (2**_SHIFT - 1)).astype(float)
         x = self._coefficients[0].take(cell, mode="wrap")

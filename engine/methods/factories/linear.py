@@ -3,8 +3,12 @@
 Tails takes a second uniform, for a geometric jump by inversion; reaching the ceiling k takes one more.
 """
 
-from math import log, log1p
+from contextlib import suppress
+from math import ceil, log, log1p
 
+import numpy as np
+
+from engine.arrays import Flags, Floats
 from engine.distributions.coins import laws
 from engine.methods.factories.factory import (
     Auxiliary,
@@ -15,6 +19,7 @@ from engine.methods.factories.factory import (
     Move,
     Moved,
     Node,
+    Outputs,
     chance,
 )
 from engine.methods.routine import Uniform
@@ -78,6 +83,7 @@ class Linear(Factory):
 
     def __init__(self, target: laws.Linear) -> None:
         super().__init__(target)
+        self._c, self._eps = target.c, target.eps
         self.routine = self.with_coins(draw, c=target.c, eps=target.eps)
 
     def move(self, step: Moved) -> Move:
@@ -99,3 +105,36 @@ class Linear(Factory):
                 says = f"The walk has reached k = {brief(k)}. {chance(u, go_on)}: {then}."
                 return Move(says, brief(go_on, 3), ("go", node))
         return Move("Tails: the walk will jump.", f"i = {i}", ("flip", "jump"))
+
+    def read(self, coins: tuple[Flags, ...], u: Floats, count: int) -> Outputs | None:
+        """Most walks never pass the first ceiling, so the moves below it are worked out in advance."""
+        c, eps, made = self._c, min(self._eps, 0.644), list[int]()
+        jumps = np.log1p(-u[1:]) / -log(c)
+        for near in np.flatnonzero(
+            np.abs(jumps - np.rint(jumps)) < 1e-12 * jumps
+        ):  # NumPy may round otherwise
+            jumps[near] = log1p(-u[near + 1]) / -log(c)
+        moves = np.where(coins[0][:-1], -1, jumps.astype(np.int64)).tolist()
+        heads, uniforms, first_k, at = coins[0].data, u.data, 4.6 / self._eps, 0
+        ceiling = ceil(first_k)
+        with suppress(IndexError):  # the block ends inside a draw
+            for _ in range(count):
+                i, flips = 1, 0
+                while 0 < i < ceiling:
+                    move = moves[at]
+                    i += move
+                    at += 1 if move < 0 else 2
+                    flips += 1
+                k, now_c, now_eps = first_k, c, eps
+                while i:
+                    if i >= k:
+                        at += 1
+                        if uniforms[at - 1] >= (1 + now_eps / 2) ** -i:
+                            break
+                        now_c, now_eps, k = now_c * (1 + now_eps / 2), now_eps / 2, k * 2
+                    i += -1 if heads[at] else int(log1p(-uniforms[at + 1]) / -log(now_c))
+                    at += 1 if heads[at] else 2
+                    flips += 1
+                made += (not i, flips, at)
+        x, costs, ends = np.array(made, dtype=np.int64).reshape(-1, 3).T.copy()
+        return x, costs, ends

@@ -16,15 +16,16 @@ from engine.methods.factories.factory import (
     Outputs,
     chance,
     face,
-    hop_through,
     outputs,
 )
+from engine.methods.hopping import boundaries, singles_and_pairs
 from engine.methods.routine import Uniform
 from engine.methods.steps import Loop
 from engine.numerals import brief
 
-_ROUNDS_AT_ONCE = 64
-_SHORT_DRAWS_FROM = 0.2
+_COMMON, _LONGEST = 16, 1024
+"""Rounds in a draw."""
+_RAREST_COIN = 0.02
 """Reading from every start costs the square of a draw's length, so a rarer coin is quicker by the loop."""
 
 
@@ -80,16 +81,22 @@ class Power(Factory):
         )
 
     def read(self, coins: tuple[Flags, ...], u: Floats, count: int) -> Outputs | None:
-        if self.target.chances[0] < _SHORT_DRAWS_FROM:
+        if self.target.chances[0] < _RAREST_COIN or len(u) < 2:
             return None
-        size = len(u)
-        ends, at = np.full(size, size + 1), np.arange(size)
-        for i in range(1, _ROUNDS_AT_ONCE):
-            heads = coins[0][at]
-            decided = heads | (u.take(at + 1, mode="clip") < self._a / i)
-            ends[at - 2 * (i - 1)] = np.where(decided, at + 2 - heads, size + 1)
-            at = at.compress(~decided & (at + 2 < size)) + 2
-            if not len(at):
+        flips = singles_and_pairs(coins[0][:-2])
+        heads, size = coins[0].take(flips), len(flips)
+        stops = np.append(u[1:].take(flips) * ~heads, np.ones(_LONGEST))
+        going, lasted = np.ones(size, dtype=bool), np.ones(size, dtype=np.uint8)
+        for i in range(1, _COMMON):  # the draw that would start at each round
+            going &= stops[i - 1 :][:size] >= self._a / i
+            lasted += going.view(np.uint8)
+        ends, starts = np.arange(size) + lasted, np.flatnonzero(going)
+        for i in range(_COMMON, _LONGEST):
+            ends[starts] = starts + i
+            starts = starts[(stops[i - 1 :].take(starts) >= self._a / i) & (starts + i <= size)]
+            if not len(starts):
                 break
-        x, lengths, ends = hop_through(ends, (ends - np.arange(size)) & 1 == 1, count)
-        return x, (lengths + 1) // 2, ends
+        ends[starts] = size + 1
+        marks = boundaries(ends, count)
+        ones = heads.take(last := marks[1:] - 1)
+        return ones.astype(np.int64), np.diff(marks), flips.take(last) + 2 - ones

@@ -1,7 +1,7 @@
 """Bisection for the first x with U < F(x), on one uniform. An endless support is first bounded by doubling."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
@@ -131,4 +131,4 @@ class MixtureInversion(Binary):
 
     def from_uniforms(self, u: Floats) -> Batch:
         batch = super().from_uniforms(np.nextafter(u, 0))
-        return Batch(batch.x, batch.costs, {"u": u})
+        return replace(batch, details={"u": u})

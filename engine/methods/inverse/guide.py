@@ -25,7 +25,7 @@ def draw(uniform: Uniform, cdf: Function, guide: Integers) -> Loop:
 
 
 class Guide(Walk):
-    name, title = "guide", "Guide table"
+    name, title, key_settles_cost = "guide", "Guide table", False
     pseudocode = {
         "draw": "draw U",
         "cell": "x ← guide[⌊m·U⌋]",

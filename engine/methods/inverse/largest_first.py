@@ -30,6 +30,7 @@ class LargestFirst(Search):
     """The steps' keys are positions in `order`."""
 
     name, title, targets = "largest-first", "Largest first", "finite discrete targets"
+    key_settles_cost = False
     pseudocode = {
         "draw": "draw U; x ← the likeliest value",
         "test": "until U < S, the sum so far:",

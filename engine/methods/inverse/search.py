@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Integers
+from engine.arrays import Array, Floats, Integers
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.law import Discrete
 from engine.distributions.discrete.table import Table
@@ -40,7 +40,7 @@ class Search(OneUniformSampler):
     """The loops run over the law's keys: its values, or for a table its rows."""
 
     panel, targets, cost_unit = "inverse", "any discrete target", "values examined"
-    shown_steps = (8, 4)
+    shown_steps, key_settles_cost = (8, 4), True
     target: Discrete
 
     @classmethod
@@ -57,7 +57,15 @@ class Search(OneUniformSampler):
 
     def from_uniforms(self, u: Floats) -> Batch:
         keys = self.keys(u)
-        return Batch(self.target.values(keys), lambda: self.costs(keys, u), {"u": u})
+        return Batch(
+            self.target.values(keys),
+            lambda: self.costs(keys, u),
+            {"u": u},
+            cost_by_x=self._cost_by_x if self.key_settles_cost else None,
+        )
+
+    def _cost_by_x(self, x: Array) -> Integers:
+        return self.costs(self.target.key_at_or_below(x).astype(np.int64), np.empty(0))
 
     def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
         return sum(isinstance(step, Examined) for step in steps)

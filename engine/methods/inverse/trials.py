@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.distributions.base import Distribution
 from engine.distributions.discrete.named import Binomial, NegativeBinomial
-from engine.methods.base import Batch, Sampler
+from engine.methods.base import Batch, Sampler, same_cost
 from engine.methods.inverse.indicator import succeeds
 from engine.methods.routine import Routine, Uniform, less
 from engine.methods.steps import Loop, Returned, Step, Words
@@ -66,7 +66,7 @@ class FixedTrials(Trials):
 
     def __init__(self, target: Binomial) -> None:
         super().__init__(target)
-        self.expected_uniforms = float(target.n)
+        self.expected_uniforms, self.fixed_uniforms = float(target.n), target.n
         self.routine = Routine(count_successes, {"n": target.n, "p": target.p}, positive=target.p == 0)
 
     @classmethod
@@ -86,7 +86,7 @@ class FixedTrials(Trials):
             while left:
                 u = stream.rows(min(left, BLOCK), 1)
                 x, left = x + np.count_nonzero(succeeds(u, p)), left - len(u)
-        return Batch(x, lambda: np.full(len(x), n))
+        return Batch(x, same_cost(n, len(x)))
 
 
 class WaitingTrials(Trials):

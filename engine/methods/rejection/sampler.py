@@ -194,7 +194,7 @@ class AcceptReject(Sampler):
     def _ratio(self, y: Array) -> Floats:
         """f(y)/g(y), through logs so that neither underflows; 0 where it is undefined."""
         target, proposal = self.target, self.aligned
-        logs = np.full(len(y), -np.inf)
+        logs = np.broadcast_to(-np.inf, len(y))
         if isinstance(target, Continuous) and isinstance(proposal, Continuous):
             logs = target.logpdf(y) - proposal.logpdf(y)
             if (poles := np.isnan(logs)).any():  # both infinite: take the ratio just beside
@@ -205,7 +205,7 @@ class AcceptReject(Sampler):
         if proposal.kind != "continuous":
             log_g = proposal.logpmf(y)
             logs = np.where(log_g > -np.inf, target.logpmf(y) - log_g, logs)
-        return np.fmax(np.exp(logs), 0)
+        return np.fmax(np.exp(logs), 0) if np.isnan(logs).any() else np.exp(logs)
 
     def _values(self, keys: Array) -> Array:
         assert isinstance(self.proposal, Discrete)

@@ -102,7 +102,9 @@ def test_a_race_runs_every_method_that_suits():
 
 def test_a_method_that_refuses_does_not_stop_the_race():
     experiment = Experiment("cauchy(0, 1)", proposal="normal(0, 1)", seed=1)
-    inversion, rejection = race(experiment, experiment.law())
+    inversion, rejection = (
+        row for row in race(experiment, experiment.law()) if row.method in ("inversion", "accept-reject")
+    )
     assert inversion.n == 1000
     assert "no finite c" in rejection.note
 
@@ -120,3 +122,38 @@ def test_factory_sweeps_follow_theory():
     np.testing.assert_allclose(flips.costs["early-exit"], 1 + flips.values + flips.values**2)
     assert set(flips.costs["product"]) == {3}
     assert (np.abs(estimates.estimates - estimates.p**2 * (1 - estimates.p)) < 4 * estimates.errors).all()
+
+
+SPLIT_AND_UNSPLIT = [
+    Experiment("gamma(2.5, 1)", seed=1),
+    Experiment("mixture([0.4, 0.6], [normal(0, 1), normal(3, 1)])", generator="r", seed=1),
+    Experiment("zero_inflated(0.3, poisson(4))", seed=1),
+]
+
+
+@pytest.mark.parametrize("experiment", SPLIT_AND_UNSPLIT, ids=lambda experiment: experiment.target)
+def test_figures_are_the_same_on_any_number_of_threads(experiment, monkeypatch):
+    n, figures = 1_500_001, []
+    for threads in (1, 2, 4):
+        monkeypatch.setattr(Run, "threads", threads)
+        seen = snapshot_of(experiment, n)
+        figures.append((seen.mean, seen.variance, seen.uniforms, seen.fit, seen.ks, seen.bars.tolist()))
+    assert figures[0] == figures[1] == figures[2]
+    x = experiment.sample(n)
+    assert (seen.mean, seen.variance) == pytest.approx((x.mean(), x.var(ddof=1)), rel=1e-12)
+    assert seen.recent["x"].tolist() == x[-50:].tolist()
+
+
+@pytest.mark.parametrize("experiment", SPLIT_AND_UNSPLIT, ids=lambda experiment: experiment.target)
+def test_an_interrupted_run_on_threads_goes_on_in_step(experiment):
+    run, calls = Run(experiment.prepare()), iter(range(5))
+    with pytest.raises(StopIteration):
+        run.draw(10**8, calls.__next__)
+    assert 0 < run.count < 10**7
+    assert run.trace().steps[-1].x == pytest.approx(experiment.sample(run.count)[-1], rel=1e-12)
+
+
+def test_a_bar_past_a_tables_last_row_names_no_value_beyond_it():
+    axis = Run(Experiment(f"table({list(range(500))}, {[1] * 500})", seed=1).prepare()).axis
+    assert axis.span[1] > 500 > axis.named[1]
+    assert axis.name_at(axis.span[1]) == "499"

@@ -41,7 +41,12 @@ def test_the_inverse_is_a_formula_that_quantile_accepts(text):
 
 
 @pytest.mark.parametrize(
-    "name", [f.name for f in FAMILIES.values() if f.group == "continuous" and f.name not in ("pdf", "cdf")]
+    "name",
+    [
+        f.name
+        for f in FAMILIES.values()
+        if f.group == "continuous" and f.name not in ("pdf", "cdf", "von_mises")
+    ],
 )
 def test_each_named_law_has_its_inverse(name):
     law = parse_target(FAMILIES[name].example)

@@ -8,6 +8,7 @@ import pytest
 from engine import Experiment, InputError, save_experiment
 from engine.cancellation import Cancelled, cancellable
 from engine.files.export import CsvOptions, csv_chunks, export_csv, forecast
+from engine.uniforms.stream import BLOCK
 
 
 def text_of(experiment, n, **options):
@@ -67,7 +68,7 @@ def test_export_holds_one_block_at_a_time():
     setup = Experiment("poisson(4)", seed=1).prepare()
     chunks = csv_chunks(setup, 10**10, CsvOptions())
     done, chunk = next(chunks)
-    assert done == chunk.count(b"\n") - 1 < 100_000
+    assert done == chunk.count(b"\n") - 1 <= BLOCK
 
 
 def test_huge_work_is_announced_first():

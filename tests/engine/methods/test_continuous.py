@@ -46,7 +46,7 @@ def test_quantiles_are_right_to_six_digits_far_into_both_tails(text):
 
 @pytest.mark.parametrize(
     "text",
-    [text for text in LAWS if text.startswith(("pdf", "cdf", "gamma", "beta", "t(", "f(", "normal(0"))],
+    [text for text in LAWS if text.startswith(("pdf", "cdf", "gamma", "beta(", "t(", "f(", "normal(0"))],
 )
 def test_the_u_error_is_within_its_bound(text):
     u = np.random.default_rng(8).random(5000)

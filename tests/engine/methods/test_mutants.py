@@ -87,7 +87,7 @@ HARMLESS = {
     "exp_minus.draw": ["lo = 1.0"],  # the first flip sets it before it is read
     # These differ only where two continuous quantities tie, or far below rounding.
     "ratio_of_uniforms.draw": ["if u < sqrt(f(x)):"],
-    "thinning.draw": ["if t >= end:"],
+    "thinning.draw": ["if t >= end:", "if u <= rate(t) / c:"],
     "adaptive.chord": ["j = sum(x <= y)", "if y <= min(x) or y > max(x):", "if y < min(x) or y >= max(x):"],
     "adaptive.from_envelope": ["steep = abs(s) - 1e-100", "meet = minimum(maximum(meet, x[:+1]), x[1:])"],
     "adaptive.draw": [

@@ -80,7 +80,7 @@ def no_edges(monkeypatch):
 @pytest.mark.parametrize("language", ["r", "python"])
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
 def test_every_exported_program_is_matched_to_its_own_method(method, language, no_edges):
-    setup = Experiment(ONE_EACH[method], method.name, seed=3, n=5).prepare()
+    setup = Experiment(ONE_EACH[method], method.name, seed=3, n=6).prepare()  # even: no spare is left
     own = as_own_program(setup, language)
     whole = replace(own, program=program(setup, language))
     assert method.name in marked(replace(whole if METHODS.index(method) % 2 else own, n=200)).matches
