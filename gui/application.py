@@ -76,6 +76,6 @@ def open_window(file: Path | None, self_test_folder: Path | None = None) -> int:
     application = start_qt(theme.Theme(settings.dark, settings.presentation))
     window = MainWindow(settings, file)
     report_errors_in(window)
-    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.leave))
     window.show()
     return application.exec()

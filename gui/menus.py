@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QCursor, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from engine.lessons.library import built_in_lessons
@@ -17,7 +17,7 @@ from gui.titles import TITLES
 from gui.workspace import Workspace
 from resources import FOLDER
 
-MENU_TITLES = ("&File", "&Examples", "&Run", "&View", "&Lessons", "&Help")
+MENU_TITLES = ("&File", "E&dit", "&Examples", "&Run", "&View", "&Lessons", "&Help")
 _RUN = (
     ("Play or pause", "Space", "play"),
     ("Step", "Right", "step"),
@@ -45,17 +45,17 @@ class Menus:
         self._window, self._workspace, self._settings = window, workspace, settings
         window.menuBar().clear()
         self._menus = [window.menuBar().addMenu(title) for title in MENU_TITLES]
-        file, self.examples, run, view, self.lessons, help_menu = self._menus
+        file, edit, self.examples, run, view, self.lessons, help_menu = self._menus
         self._fill_file(file)
+        _add(edit, "Undo a change to the set-up", "Ctrl+Z", lambda: workspace.panel.undo())
+        redo = _add(edit, "Redo it", "Ctrl+Y", lambda: workspace.panel.redo())
+        redo.setShortcuts([redo.shortcut(), QKeySequence("Ctrl+Shift+Z")])
         self.examples.aboutToShow.connect(self._list_examples)
         for text, keys, command in _RUN:
             _add(run, text, keys, partial(self._command, command))
-        _add(run, "Cancel slow work", "Esc", lambda: workspace.panel.activity.cancel())
+        _add(run, "Cancel slow work, or leave a field", "Esc", self._escape)
         self._fill_view(view)
-        for number, lesson in enumerate(built_in_lessons(), 1):
-            _add(self.lessons, f"{number}. {lesson.title}", "", partial(workspace.open_lesson, lesson))
-        self.lessons.addSeparator()
-        _add(self.lessons, "Open a lesson from a file…", "", workspace.ask_to_open)
+        self.lessons.aboutToShow.connect(self._list_lessons)
         _add(
             help_menu,
             "Help",
@@ -69,6 +69,28 @@ class Menus:
             lambda: ReadingDialog(window, "Keyboard shortcuts", self._shortcuts()),
         )
         _add(help_menu, "About", "", lambda: ReadingDialog(window, "Variate Lab", _ABOUT))
+        # A presentation hides the bar. The keys must still work, and a button shows the menus.
+        window.addActions([action for menu in self._menus for action in menu.actions() if action.shortcuts()])
+        self.all = QMenu(window.menuBar())
+        self.all.addActions([self.presentation, *(menu.menuAction() for menu in self._menus)])
+        workspace.menu_wanted.connect(lambda: self.all.popup(QCursor.pos()))
+
+    def _escape(self) -> None:
+        self._workspace.panel.activity.cancel()
+        self._workspace.panel.setFocus()
+
+    def _list_lessons(self) -> None:
+        self.lessons.clear()
+        for number, lesson in enumerate(built_in_lessons(), 1):
+            done = "  ✓" * self._workspace.course.is_finished(lesson)
+            _add(
+                self.lessons,
+                f"{number}. {lesson.title}{done}",
+                "",
+                partial(self._workspace.open_lesson, lesson),
+            )
+        self.lessons.addSeparator()
+        _add(self.lessons, "Open a lesson from a file…", "", self._workspace.ask_to_open)
 
     def _fill_file(self, menu: QMenu) -> None:
         workspace = self._workspace

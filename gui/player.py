@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -63,7 +63,7 @@ def advance(run: Playable, count: int, job: Job, glimpse: Callable[[Shown], None
 
     try:
         run.draw(count - 1, progress)
-        before = run.snapshot(final=False)
+        before = run.snapshot(final=final)
         return Shown(run.trace().steps, before, run.snapshot(final=final))
     except InputError as error:
         return Shown.still(run, error.message)
@@ -120,6 +120,8 @@ class Player(QObject):
         self._run, self._finishing, self._t = None, False, 1.0
 
     def toggle(self) -> None:
+        if self.fast and self._run:
+            self._commands.append(self._restate)
         self.playing = not self.playing and self._run is not None
         self._finishing = False
         self._wake()
@@ -147,8 +149,8 @@ class Player(QObject):
 
     def _command(self, command: Callable[[], None]) -> None:
         if self._run:
+            self._commands += [self._restate] * self.fast + [command]
             self.playing = False
-            self._commands.append(command)
             self._wake()
 
     def _wake(self) -> None:
@@ -215,6 +217,17 @@ class Player(QObject):
 
     def _work(self, label: str, work: Callable[[Job], Shown], *, watched: bool) -> None:
         self.worker.start(label, work, partial(self._fetched, watched), unexpected, self._cancelled)
+
+    def _restate(self) -> None:
+        """At speed the slow figures lag behind. At rest they must not."""
+        run = self._run
+        assert run
+
+        def restated(snapshot: Any) -> None:
+            self._history[-1] = replace(self._history[-1], after=snapshot)
+            self._wake()
+
+        self.worker.start("Testing", lambda _: run.snapshot(final=True), restated, unexpected)
 
     def _glimpsed(self, shown: Shown) -> None:
         self._glimpse = shown

@@ -34,6 +34,8 @@ class Settings:
     """Each panel's experiment, with the keys of an experiment file and `folder`."""
     interpreters: dict[str, str] = field(default_factory=dict)
     """By language, where the user has chosen one."""
+    lessons: dict[str, Any] = field(default_factory=dict)
+    """How far each lesson has got, and the answers given."""
 
     @classmethod
     def load(cls) -> "Settings":

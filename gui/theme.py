@@ -73,6 +73,11 @@ def em(count: float = 1) -> int:
     return round(count * (_PRESENTATION_PIXELS if _current.presentation else _TEXT_PIXELS))
 
 
+def line_weight() -> float:
+    """Beyond growing with the type, lines and marks must carry to the back of a hall."""
+    return 1.35 if _current.presentation else 1
+
+
 def font(scale: float = 1, *, bold: bool = False) -> QFont:
     return _font(em(scale), bold)
 
@@ -124,6 +129,11 @@ def apply(theme: Theme) -> None:
 def _style_sheet(theme: Theme) -> str:
     values = {name: pair[theme.dark] for name, pair in _COLOURS.items()}
     sizes = {"body": em(), "small": em(0.88), "large": em(1.2), "half": em(0.5), "pad": em(0.31)}
+    sizes |= {
+        "slim": _TEXT_PIXELS,
+        "slim_pad": 2 if theme.presentation else 4,
+        "slim_side": 7 if theme.presentation else 11,
+    }
     sheet = Template((FOLDER / "style.qss").read_text("utf-8"))
     return sheet.substitute(values, icons=(FOLDER / "icons").as_posix(), **sizes)
 

@@ -48,7 +48,7 @@ _ROOM_FOR_RAIL_AND_LESSON = 112
 class MainWindow(QMainWindow):
     def __init__(self, settings: Settings, file: Path | None = None) -> None:
         super().__init__()
-        self.settings, self._file = settings, file
+        self.settings, self._file, self._leaving = settings, file, False
         self.workspace: Workspace | None = None
         self.menus: Menus | None = None
         self.rail, self._splash = Rail(), Label("Variate Lab", "title")
@@ -104,9 +104,10 @@ class MainWindow(QMainWindow):
     def _arrange(self) -> None:
         if self.workspace and self.workspace.panels:
             self.rail.show_current(self.workspace.panel.name)
-            self.rail.setVisible(
-                not self.workspace.in_lesson or self.width() >= theme.em(_ROOM_FOR_RAIL_AND_LESSON)
-            )
+            filled = theme.current().presentation and self.workspace.panel.fills_screen
+            crowded = self.workspace.in_lesson and self.width() < theme.em(_ROOM_FOR_RAIL_AND_LESSON)
+            self.rail.setVisible(not filled and not crowded)
+            self.menuBar().setVisible(not filled)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -155,12 +156,12 @@ class MainWindow(QMainWindow):
             super().keyPressEvent(event)
 
     def _enter(self) -> None:
-        """Enter presses a button. In a panel's field it ends the typing, so that Space plays again."""
+        """Enter presses a button. In a panel's field it takes what was typed at once, and the focus stays."""
         focus, panel = self.focusWidget(), self.load().panel
         if isinstance(focus, QAbstractButton):
             focus.click()
         elif isinstance(focus, QLineEdit) and panel.isAncestorOf(focus) and not _in_table(focus):
-            panel.setFocus()
+            panel.end_typing()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -170,7 +171,26 @@ class MainWindow(QMainWindow):
         self.load().take(paths or event.mimeData().text())
         event.acceptProposedAction()
 
+    def leave(self) -> None:
+        """Close without asking."""
+        self._leaving = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if (
+            self.workspace
+            and not self._leaving
+            and any(panel.exporting for panel in self.workspace.panels.values())
+        ):
+            from gui.dialogs.dialog import Notice
+
+            Notice(
+                self,
+                "An export is still being written. Closing now stops it, and no file is saved.",
+                self.leave,
+            )
+            event.ignore()
+            return
         self._loader.stop()
         shut_down_workers(self)
         if self.workspace:

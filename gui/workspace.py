@@ -1,7 +1,7 @@
 """The panels and the lesson pane, and the experiments and lessons that are opened in them."""
 
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -19,20 +19,20 @@ from engine.programs.text import is_program
 from gui.dialogs import files
 from gui.dialogs.dialog import Notice
 from gui.drawing import figures
-from gui.forms.generator_form import GeneratorForm
+from gui.lessons.pane import LessonPane
+from gui.lessons.progress import Course
 from gui.panels.catalogue import new_panel
 from gui.panels.panel import Panel
-from gui.panels.uniforms import UniformsPanel
 from gui.settings import Settings
 from gui.titles import FIRST
 from gui.widgets.basics import column, framed, row
-from gui.widgets.lesson_pane import LessonPane
 from gui.widgets.prose import prepare_prose
 from gui.worker import Job, Worker
 
 _LONGEST_REMEMBERED = 200_000
 
 
+@lru_cache(maxsize=32)
 def _home_of(experiment: Experiment) -> str:
     """The panel of its method. One with a proposal goes to accept-reject, even to be refused there."""
     if experiment.program is not None:
@@ -42,25 +42,41 @@ def _home_of(experiment: Experiment) -> str:
     return find_method(experiment.method, experiment.law()).panel
 
 
-def _worked(lesson: Lesson, _: Job) -> tuple[WorkedLesson, str]:
+Opened = tuple[Experiment, str] | tuple[Lesson, WorkedLesson]
+
+
+def _worked(lesson: Lesson, _: Job) -> Opened:
     worked = lesson.worked()
-    for passage in ("predict", "run", "see", "why", "proof"):
-        if broken := prepare_prose(getattr(worked.lesson, passage)):
+    for step in worked.steps:
+        for experiment in (step.step.experiment, step.step.ending):
+            _home_of(experiment)  # it may be slow, so it is worked out here and kept
+    passages = {"why": worked.lesson.why, "proof": worked.closing}
+    for number, step in enumerate(worked.steps, 1):
+        texts = step.step.say, step.step.then, step.step.hint, *(words for _, words in step.hints)
+        passages[f"step {number}" if lesson.steps else ("predict", "run", "see")[number - 1]] = "\n\n".join(
+            texts
+        )
+    for name, text in passages.items():
+        if broken := prepare_prose(text):
             raise InputError(
-                f"In the lesson {lesson.name}, {passage} has a formula that cannot be typeset: {broken[0][:200]}"
+                f"In the lesson {lesson.name}, {name} has a formula that cannot be typeset: {broken[0][:200]}"
             )
-    return worked, UniformsPanel.name if lesson.about_generator else _home_of(lesson.experiment)
+    return lesson, worked
 
 
 class Workspace(QWidget):
     rearranged = Signal()
     """Another panel is showing, or a lesson has opened or closed."""
+    menu_wanted = Signal()
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, self._opening = settings, Worker(self)
+        self._settings, self._opening, self.course = settings, Worker(self), Course(settings)
         self.panels: dict[str, Panel] = {}
-        self._stack, self.lesson = QStackedWidget(), LessonPane()
+        self._stack, self.lesson = (
+            QStackedWidget(),
+            LessonPane(self.course, lambda: self.panel, self._set_up_step),
+        )
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         holder = column(self.lesson)
         holder.setContentsMargins(8, 8, 0, 8)
@@ -70,11 +86,12 @@ class Workspace(QWidget):
         self.setLayout(both)
         self._lesson_frame.hide()
         self._carried: Experiment | None = None
+        self._told: set[str] = set()
+        """The panels that have had the carried generator and seed."""
         self._following: Lesson | None = None
         self.lesson.closed.connect(self.close_lesson)
         self.lesson.finished.connect(self._next_lesson)
         self.lesson.predicting.connect(self._conceal)
-        self.lesson.running.connect(lambda: self.panel.setFocus())  # the page says to press keys there
 
     @property
     def panel(self) -> Panel:
@@ -92,6 +109,8 @@ class Workspace(QWidget):
             self.panels[name] = new_panel(name)
             self.panels[name].use_settings(self._settings)
             self.panels[name].handed_on.connect(lambda handed: self._show_opened((handed, _home_of(handed))))
+            self.panels[name].generator_chosen.connect(self._carry_generator)
+            self.panels[name].menu_wanted.connect(self.menu_wanted)
             self._stack.addWidget(self.panels[name])
         panel = self.panels[name]
         self._stack.setCurrentWidget(panel)
@@ -99,8 +118,9 @@ class Workspace(QWidget):
             panel.load(experiment)
         elif fresh:
             self._restore(panel)
-        if fresh and isinstance(panel, UniformsPanel):
-            panel.generator_chosen.connect(self._carry_generator)
+        if self._carried and not experiment and name not in self._told:
+            panel.take_generator(self._carried)
+        self._told.add(name)
         panel.setFocus()  # not on a field, so that Space plays at once
         self.rearranged.emit()
         return panel
@@ -111,7 +131,6 @@ class Workspace(QWidget):
             stored = dict(self._settings.setups[panel.name])
             folder = Path(stored.pop("folder", ""))
             panel.restore(experiment_from(stored, folder))
-        self._hand_generator(panel)
 
     def shut_down(self) -> None:
         self._settings.panel = self.panel.name
@@ -126,15 +145,9 @@ class Workspace(QWidget):
                 }
 
     def _carry_generator(self, experiment: Experiment) -> None:
-        self._carried = experiment
-        for panel in self.panels.values():
-            self._hand_generator(panel)
-
-    def _hand_generator(self, panel: Panel) -> None:
-        form = panel.fields.get("generator")
-        if self._carried and isinstance(form, GeneratorForm) and not isinstance(panel, UniformsPanel):
-            form.fill(self._carried)
-            panel.edited()
+        """Not out of a lesson, whose generator may be bad on purpose."""
+        if not self.in_lesson:
+            self._carried, self._told = experiment, {self.panel.name}
 
     def open_file(self, path: Path) -> None:
         if is_program(path):
@@ -143,7 +156,7 @@ class Workspace(QWidget):
             self._settings.remember_file(path)
             return
 
-        def work(job: Job) -> tuple[WorkedLesson | Experiment, str]:
+        def work(job: Job) -> Opened:
             if is_lesson(path):
                 return _worked(load_lesson(path), job)
             experiment = load_experiment(path)
@@ -152,7 +165,7 @@ class Workspace(QWidget):
             except InputError as error:
                 raise InputError(f"In {path.name}: {error.message}") from error
 
-        def opened(found: tuple[WorkedLesson | Experiment, str]) -> None:
+        def opened(found: Opened) -> None:
             self._settings.remember_file(path)
             self._show_opened(found)
 
@@ -161,19 +174,21 @@ class Workspace(QWidget):
     def open_lesson(self, lesson: Lesson) -> None:
         self._opening.start("Opening", partial(_worked, lesson), self._show_opened, self._complain)
 
-    def _show_opened(self, found: tuple[WorkedLesson | Experiment, str]) -> None:
-        opened, name = found
+    def _show_opened(self, found: Opened) -> None:
         self.close_lesson()
-        if isinstance(opened, Experiment):
-            self.show_panel(name, opened).when_ready(partial(self._announce, opened.title))
-            return
-        lessons = built_in_lessons()
-        later = [after for before, after in pairwise(lessons) if before.name == opened.lesson.name]
-        self._following = later[0] if later else None
-        self._lesson_frame.show()
-        self.show_panel(name, opened.lesson.experiment)
-        self.lesson.show_lesson(opened, has_next=bool(later))
-        self.lesson.answer.entry.setFocus()
+        match found:
+            case Experiment() as experiment, str(name):
+                self.show_panel(name, experiment).when_ready(partial(self._announce, experiment.title))
+            case Lesson() as lesson, WorkedLesson() as worked:
+                later = [after for before, after in pairwise(built_in_lessons()) if before == lesson]
+                self._following = later[0] if later else None
+                self._lesson_frame.show()
+                self.lesson.show_lesson(lesson, worked, has_next=bool(later))
+
+    def _set_up_step(self, experiment: Experiment) -> Panel:
+        return self.show_panel(
+            "uniforms" if self.lesson.lesson.about_generator else _home_of(experiment), experiment
+        )
 
     def _announce(self, title: str) -> None:
         if title:

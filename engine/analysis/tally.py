@@ -14,6 +14,7 @@ from engine.limits import MAX_DRAWS
 from engine.methods.base import Batch, Columns
 
 KS_DRAWS = 10**6
+_QUICK_KS = 2000
 U_BINS = 20
 COST_BINS = 64
 _RECENT_DRAWS, _RECENT_ATTEMPTS, _EARLY_ATTEMPTS = 50, 600, 25_000
@@ -208,7 +209,7 @@ class Tally:
     def _kolmogorov_smirnov(self, *, final: bool) -> Fit | None:
         kept = min(self.count, len(self._first_draws))
         tested = self._ks.n if self._ks else 0
-        if kept > tested and (final or kept > 1.25 * tested or kept == KS_DRAWS):
+        if kept > tested and (final or kept > 1.25 * tested or not _QUICK_KS < kept < KS_DRAWS):
             self._first_draws[:kept].sort()
             self._ks = kolmogorov_smirnov(self._law, self._first_draws[:kept])
         return self._ks

@@ -1,20 +1,21 @@
-"""A guided lesson: an experiment, a question, and the words around them."""
+"""A guided lesson: an experiment, a few steps, and the reason behind what they showed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.files.experiments import experiment_from, read_toml, require_known_keys
 from engine.lessons.proofs import GENERATOR_PROOF, proof_named, proof_of
-from engine.lessons.quantities import filled, quantity
+from engine.lessons.quantities import filled
+from engine.lessons.steps import STEP_KEYS, LessonStep, WorkedStep, is_near, require_kinds, step_from
 
 FORMAT = 2
-"""Format 2 lets the experiment hold a program."""
+"""Format 2 may have steps in place of the four passages, and a program in its experiment."""
 _PASSAGES = ("predict", "run", "see", "why")
-_REQUIRED = ("title", *_PASSAGES, "answer")
 _DEFAULT_SEED = 1
 
 
@@ -26,26 +27,48 @@ class Lesson:
     about_generator: bool
     """It has no target of its own, and opens beside the Uniforms panel."""
     predict: str
-    """Ends in the question."""
+    """Ends in the first question."""
     run: str
     see: str
     why: str
     answer: str
-    """The quantity that answers the question."""
+    """The quantity that answers that question."""
     tolerance: float | None
     proof: str
+    steps: tuple[LessonStep, ...] = ()
+    """If there are none, the passages make the steps."""
 
     def worked(self) -> "WorkedLesson":
         try:
-            # A lesson's figures are its target's, since opening a lesson must run nothing.
-            setup = replace(self.experiment, program=None).prepare()
-            setup = replace(setup, experiment=replace(setup.experiment, program=self.experiment.program))
-            passages: dict[str, Any] = {name: filled(getattr(self, name), setup) for name in _PASSAGES}
-            own = proof_named(GENERATOR_PROOF) if self.about_generator else proof_of(type(setup.sampler))
-            lesson = replace(self, proof=filled(self.proof, setup) or own, **passages)
-            return WorkedLesson(lesson, quantity(setup, self.answer))
+            return self._worked()
         except InputError as error:
             raise InputError(f"In the lesson {self.name}: {error.message}", excerpt=error.excerpt) from error
+
+    def _worked(self) -> "WorkedLesson":
+        @cache
+        def prepared(experiment: Experiment) -> Setup:
+            """A lesson's figures are its target's, since opening a lesson must run nothing."""
+            setup = replace(experiment, program=None).prepare()
+            return replace(setup, experiment=replace(setup.experiment, program=experiment.program))
+
+        steps = self.steps or (
+            LessonStep(self.experiment, self.predict, answer=self.answer, tolerance=self.tolerance),
+            LessonStep(self.experiment, self.run),
+            LessonStep(self.experiment, self.see),
+        )
+        worked = tuple(step.worked(prepared(step.experiment), prepared(step.ending)) for step in steps)
+        setup = prepared(self.experiment)
+        own = proof_named(GENERATOR_PROOF) if self.about_generator else proof_of(type(setup.sampler))
+        passages: dict[str, Any] = _passages([step.step for step in worked])
+        lesson = replace(
+            self, why=filled(self.why, setup), proof=filled(self.proof, setup) or own, **passages
+        )
+        answer = next(step.answer for step in worked if step.answer is not None)
+        # The method's proof need not prove what the lesson claims, so it never passes for that.
+        heading = "Proof" if self.proof else "" if self.steps else "Why the method works"
+        return WorkedLesson(
+            lesson, answer, worked, lesson.why + f"\n\n# {heading}\n\n{lesson.proof}" * bool(heading)
+        )
 
 
 @dataclass(frozen=True)
@@ -54,18 +77,29 @@ class WorkedLesson:
 
     lesson: Lesson
     answer: float
+    steps: tuple[WorkedStep, ...] = ()
+    closing: str = ""
 
     def accepts(self, guess: float) -> bool:
-        """By default a whole number must be exact, and any other right to 1%."""
-        tolerance = self.lesson.tolerance
-        if tolerance is None:
-            tolerance = 0 if abs(self.answer - round(self.answer)) < 1e-9 else 0.01 * abs(self.answer)
-        return abs(guess - self.answer) <= tolerance + 1e-9 * min(1, abs(self.answer))
+        return is_near(guess, self.answer, self.lesson.tolerance)
+
+
+def _passages(steps: list[LessonStep]) -> dict[str, Any]:
+    """Steps, as the passages of format 1: the first question, and the two things that follow it."""
+    asked, *later = steps[next(i for i, step in enumerate(steps) if step.answer) :]
+    run, see, *_ = *(text for step in later for text in (step.say, step.then) if text), "", ""
+    return {
+        "predict": asked.say,
+        "answer": asked.answer,
+        "tolerance": asked.tolerance,
+        "run": run,
+        "see": see,
+    }
 
 
 def is_lesson(path: Path) -> bool:
     """Lessons and experiments are both TOML; only a lesson has these keys."""
-    return not read_toml(path, FORMAT).keys().isdisjoint({"experiment", "answer", *_PASSAGES})
+    return not read_toml(path, FORMAT).keys().isdisjoint({"experiment", "step", "answer", *_PASSAGES})
 
 
 def load_lesson(path: Path) -> Lesson:
@@ -77,29 +111,49 @@ def load_lesson(path: Path) -> Lesson:
 
 
 def _lesson_from(data: Mapping[str, Any], path: Path) -> Lesson:
-    require_known_keys(data, (*_REQUIRED, "tolerance", "proof", "experiment"))
+    required = ("title", "why") if "step" in data else ("title", *_PASSAGES, "answer")
+    require_known_keys(
+        data, (*required, *["tolerance"] * ("step" not in data), "proof", "experiment", "step")
+    )
     options = data.get("experiment")
     if not isinstance(options, dict) or not options.keys() & {"target", "generator"}:
         raise InputError('A lesson needs an [experiment] section with a line such as target = "poisson(4)".')
     if strays := [key for key in (*_PASSAGES, "answer", "tolerance", "proof") if key in options]:
         raise InputError(f"{strays[0]} is below [experiment], but it belongs above that line. Move it up.")
-    for key in _REQUIRED:
+    for key in required:
         if key not in data:
             raise InputError(f'There is no {key}. Add {key} = "…" above [experiment].')
-    for key in (*_REQUIRED, "proof"):
-        if not isinstance(data.get(key, ""), str):
-            raise InputError(f"{key} is {data[key]!r}, but it must be text in quotes.")
-    tolerance = data.get("tolerance")
-    if tolerance is not None and (type(tolerance) not in (int, float) or not tolerance >= 0):
-        raise InputError(f"tolerance is {tolerance!r}, but it must be a number, 0 or more.")
-    experiment = experiment_from(
-        {"target": "uniform(0, 1)", "seed": _DEFAULT_SEED, **options}, path.resolve().parent
+    require_kinds(
+        data, dict.fromkeys((*required, "proof"), STEP_KEYS["say"]) | {"tolerance": STEP_KEYS["tolerance"]}
     )
+    folder, about_generator = path.resolve().parent, "target" not in options
+    options = {"target": "uniform(0, 1)", "seed": _DEFAULT_SEED, **options}
+    experiment = experiment_from(options, folder)
+    steps = _steps_from(data["step"], options, folder) if "step" in data else []
+    texts = {"tolerance": data.get("tolerance"), **{key: data[key].strip() for key in required}}
     return Lesson(
         name=path.stem,
         experiment=experiment,
-        about_generator="target" not in options,
-        tolerance=tolerance,
+        about_generator=about_generator,
         proof=data.get("proof", ""),
-        **{key: data[key].strip() for key in _REQUIRED},
+        steps=tuple(steps),
+        **texts | (_passages(steps) if steps else {}),
     )
+
+
+def _steps_from(entries: Any, options: dict[str, Any], folder: Path) -> list[LessonStep]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError("Each step begins with the line [[step]], in double brackets.")
+    steps = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            require_kinds(entry, STEP_KEYS)
+            # An empty text takes a key away, which TOML has no other way to say.
+            options = {key: value for key, value in (options | entry.get("set", {})).items() if value != ""}
+            steps.append(step := step_from(entry, experiment_from(options, folder)))
+        except InputError as error:
+            raise InputError(f"Step {number}: {error.message}", excerpt=error.excerpt) from error
+        options |= {"method": step.until.method} if step.until and step.until.method else {}
+    if not any(step.answer for step in steps):
+        raise InputError("No step has an answer, but a lesson must ask at least one question.")
+    return steps

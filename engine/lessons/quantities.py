@@ -90,6 +90,7 @@ WITH_ARGUMENT: dict[str, Callable[[Setup, str], Any]] = {
     "uniform": _uniform,
     "cost": _cost_by,
     "line": _line_with,
+    "value": lambda s, text: parse_number(text),
 }
 
 

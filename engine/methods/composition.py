@@ -51,15 +51,16 @@ def point(value: float) -> Loop:
     return value
 
 
+def _inverts(inner: Sampler | None) -> bool:
+    """One uniform, and a draw that never falls as it rises, can only be the inverse of F."""
+    if not isinstance(inner, OneUniformSampler):
+        return inner is None
+    return bool((np.diff(inner.from_uniforms(np.linspace(0.01, 0.9, 40)).x) >= 0).all())
+
+
 class Composition(Sampler):
     name, panel, title, targets = "composition", "composition", "Composition", "mixture, zero_inflated"
     needs_cdf = False
-    pseudocode = {
-        "draw": "draw U",
-        "pick": "j ← first with U < w₁ + … + wⱼ",
-        "branch": "draw X from branch j",
-        "return": "return X",
-    }
 
     def __init__(self, target: Distribution, sampler_for: Callable[[Distribution], Sampler]) -> None:
         super().__init__(target)
@@ -70,7 +71,7 @@ class Composition(Sampler):
         self._inner = [None if part.family == "point" else sampler_for(part) for part in parts]
         codes = {label: code for code, label in enumerate(target.labels or ())}
         self._codes = [np.array([codes.get(label, 0) for label in part.labels or ()]) for part in parts]
-        routines = [Inner(self._routine_of(j), "branch") for j in range(len(parts))]
+        routines = [Inner(self._routine_of(j), "second") for j in range(len(parts))]
         self.routine = Routine(draw, {"cumulative_weights": self.branches.cumulative, "branches": routines})
         needs = [inner.expected_uniforms if inner else 0 for inner in self._inner]
         known = [float(w) * n for w, n in zip(self.branches.weights, needs, strict=True) if n is not None]
@@ -85,6 +86,18 @@ class Composition(Sampler):
         self.fixed_uniforms = (
             2 if all(isinstance(inner, OneUniformSampler) for inner in self._inner) else None
         )
+        self._inverting = all(map(_inverts, self._inner))
+        self.pseudocode = {
+            "draw": "draw U₁",
+            "pick": "j ← first with U₁ < w₁ + … + wⱼ",
+            **(
+                {"second": "draw U₂" if self._inverting else "draw the branch's uniforms"}
+                if any(self._inner)
+                else {}
+            ),
+            "branch": "X ← Fⱼ⁻¹(U₂)" if self._inverting and any(self._inner) else "X ← what branch j gives",
+            "return": "return X",
+        }
         if target.family == "zero_inflated":
             self.rivals = ((target.arguments["target"], "contrast", "with no extra zeros"),)
 
@@ -105,25 +118,39 @@ class Composition(Sampler):
 
     def tell(self, step: Step) -> Words:
         match step:
+            case UniformDrawn(_, u):
+                return Words(f"The first uniform will pick the branch: U₁ = {brief(u)}.", f"U₁ = {brief(u)}")
             case BranchPicked(_, u, j):
                 shown, total = apart(u, self.branches.cumulative[j])
+                start = apart(u, self.branches.cumulative[j - 1])[1] if j else "0"
                 return Words(
-                    f"The weights pass U = {shown} at branch {j + 1}, where they add up to {total}.",
+                    f"Branch {j + 1} owns the stretch from {start} to {total}, and U₁ = {shown} lies in it.",
                     f"j = {j + 1}",
                 )
             case InnerUniform(_, u):
-                return Words(f"The branch draws a uniform of its own: {brief(u)}.", f"U = {brief(u)}")
+                live = f"U{'₂' * self._inverting} = {brief(u)}"
+                return Words(f"The branch draws a fresh uniform of its own: {live}.", live)
             case BranchDrew(_, j, x):
+                shown = self.target.show(x)
+                if not (inner := self._inner[j]):
+                    return Words(f"Branch {j + 1} is always {shown}, so it needs no second uniform.", shown)
                 how = (
-                    f"({inner.title.lower()}) gives"
-                    if (inner := self._inner[j])
-                    else "is a point, and needs no uniform:"
+                    "The CDF of branch {} reaches U₂ at"
+                    if self._inverting
+                    else f"By {inner.title.lower()}, branch {{}} gives"
                 )
-                return Words(f"Branch {j + 1} {how} {self.target.show(x)}.", self.target.show(x))
+                return Words(f"{how.format(j + 1)} {shown}.", shown)
         return super().tell(step)
 
     def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
         return {"branch": latest(steps, BranchPicked).branch + 1}
+
+    def totals_at(self, branch: int, x: Floats) -> Floats:
+        """A branch's CDF at values of the mixture."""
+        part = self.branches.parts[branch]
+        if not part.labels:
+            return part.cdf(x)
+        return (self._codes[branch] <= x[:, None]) @ part.pmf(np.arange(len(part.labels)))
 
     def _own(self, branch: int, x: Array) -> Array:
         """A branch's draws as values of the mixture: labels have different codes in each."""

@@ -22,6 +22,7 @@ class ExportDialog(Dialog):
         self._name = f"{name}.csv"
         self.count = NumberField("Number of draws", "Draws", whole=True)
         self.count.set_text(str(n))
+        self.complaint = Label(kind="error", wrap=True)
         self.details = check_box(f"Add the method's columns: {', '.join((*columns.details, 'cost'))}")
         self.details.setChecked(bool(columns.group))
         self.proposals = check_box("A row for every proposal, with its U and verdict")
@@ -34,6 +35,7 @@ class ExportDialog(Dialog):
         )
         self.lay_out(
             self.count,
+            self.complaint,
             self.details,
             self.proposals,
             self.excel_eu,
@@ -50,6 +52,7 @@ class ExportDialog(Dialog):
             n = parse_count(self.count.number())
         except InputError as error:
             self.count.mark(error)
+            self.complaint.say(error.message)
             return
         if path := files.ask_to_save(self, "Export CSV", self._name, files.CSV):
             options = CsvOptions(*(box.isChecked() for box in (self.details, self.proposals, self.excel_eu)))

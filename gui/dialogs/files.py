@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 DATA = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods);;All files (*)"
-CSV = "CSV (*.csv)"
+CSV, PDF = "CSV (*.csv)", "PDF document (*.pdf)"
 TOML = "Experiments and lessons (*.toml);;All files (*)"
 _PROGRAM_NAMES = "*.R *.r *.py *.Rmd *.rmd *.qmd *.ipynb"
 PROGRAMS, OPENABLE = (

@@ -1,6 +1,7 @@
 """Draws marks at a scene's own coordinates, in the theme's colours."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,7 +16,7 @@ from gui.typeset import paint_typeset, typeset
 Span = tuple[float, float]
 CENTRE, ABOVE, BELOW, LEFT, RIGHT = (0.5, 0.5), (0.5, 1.0), (0.5, 0.0), (1.0, 0.5), (0.0, 0.5)
 """Where a text goes, seen from its point."""
-_FEW_MARKS = 300
+_FEW_MARKS, _LARGEST_MARK = 300, 0.35
 _FAR = 5000  # pixels; Qt is slow or wrong with coordinates far outside the picture
 
 
@@ -28,17 +29,31 @@ class Canvas:
         self.painter, self.box, self.x, self.y = painter, box, x, y
         self.bounds = bounds or box
         """Text is kept inside this."""
-        self.em = theme.em()
+        self.em, self._weight = theme.em(), theme.line_weight()
+        self.discreet = False
+        """A lesson is asking for a prediction, so the only figures written are the tags of a draw."""
+        self._last: list[Callable[[], None]] = []
         self.per_x, self.per_y = box.width() / (x[1] - x[0]), box.height() / (y[1] - y[0])
 
     def inset(self, left: float, bottom: float, right: float, top: float, x: Span, y: Span) -> "Canvas":
         corners = self.point(left, top), self.point(right, bottom)
-        return Canvas(self.painter, QRectF(*corners).normalized(), x, y, self.bounds)
+        return self._part(QRectF(*corners).normalized(), x, y)
 
     def in_ems(self) -> "Canvas":
         """The same area, measured from its bottom left corner."""
         across, up = self.box.width() / self.em, self.box.height() / self.em
-        return Canvas(self.painter, self.box, (0, max(across, 1)), (0, max(up, 1)), self.bounds)
+        return self._part(self.box, (0, max(across, 1)), (0, max(up, 1)))
+
+    def _part(self, box: QRectF, x: Span, y: Span) -> "Canvas":
+        part = Canvas(self.painter, box, x, y, self.bounds)
+        part.discreet, part._last = self.discreet, self._last
+        return part
+
+    def finish(self) -> None:
+        """Words with a ground of their own go on last, so that no line crosses them."""
+        self.unclip()
+        while self._last:
+            self._last.pop(0)()
 
     def clip(self) -> None:
         self.painter.setClipRect(self.box.adjusted(0, -2, 2, 1))
@@ -68,7 +83,7 @@ class Canvas:
     def _pen(self, colour: str, width: float, opacity: float = 1, dashed: bool = False) -> None:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
         self.painter.setPen(
-            QPen(theme.colour(colour, opacity), width * self.em, style, Qt.PenCapStyle.FlatCap)
+            QPen(theme.colour(colour, opacity), width * self.em * self._weight, style, Qt.PenCapStyle.FlatCap)
         )
         self.painter.setBrush(Qt.BrushStyle.NoBrush)
 
@@ -171,6 +186,7 @@ class Canvas:
         opacity: float = 1,
         hollow: bool = False,
     ) -> None:
+        radius *= self._weight if radius <= _LARGEST_MARK else 1
         self._fill("paper" if hollow else colour, opacity)
         if hollow:
             self.painter.setPen(QPen(theme.colour(colour, opacity), 0.12 * self.em))
@@ -224,6 +240,7 @@ class Canvas:
 
     def ball(self, x: float, y: float, colour: str, size: float = 1) -> None:
         """The mark that the eye should follow."""
+        size *= self._weight
         self.dots(x, y, colour, 0.8 * size, opacity=0.22)
         self.dots(x, y, "paper", 0.53 * size)
         self.dots(x, y, colour, 0.42 * size)
@@ -259,26 +276,44 @@ class Canvas:
         gap: float = 0.2,
         bold: bool = False,
         tag: bool = False,
+        backed: bool = False,
         room: float = math.inf,
     ) -> None:
-        """A `tag` has a frame of its own. Words wider than `room` pixels are left out."""
+        """A `tag` has a frame, and `backed` words a bare ground. Words wider than `room` pixels are left out."""
         words = " ".join(words[:120].split())
         width = self.text_width(words, size, bold=bold or tag)
-        if width > room:
+        if width > room or (self.discreet and not tag and any(map(str.isdecimal, words))):
             return
         box = self._placed(x, y, width + tag * 0.9 * self.em, (1.3 + 0.3 * tag) * size * self.em, anchor, gap)
-        if tag:
-            self.card(box, "paper", colour)
-        self.painter.setFont(theme.font(size, bold=bold or tag))
-        self.painter.setPen(theme.colour(colour))
-        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
 
-    def formula(self, x: float, y: float, latex: str, anchor: Span, *, share: float = 0.5) -> None:
-        """Shrunk if need be, to take at most that share of the width."""
+        def write() -> None:
+            if tag or backed:
+                self.card(box, "paper", colour if tag else "paper", rounding=0.4 if tag else 0.2)
+            self.painter.setFont(theme.font(size, bold=bold or tag))
+            self.painter.setPen(theme.colour(colour))
+            self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
+
+        if tag or backed:
+            self._last.append(write)
+        else:
+            write()
+
+    def formula(
+        self,
+        x: float,
+        y: float,
+        latex: str,
+        anchor: Span,
+        *,
+        share: float = 0.5,
+        tallest: float = math.inf,
+        gap: float = 0.8,
+    ) -> None:
+        """Shrunk if need be, to take at most that share of the width and `tallest` pixels."""
         if found := typeset(latex):
-            size = min(1.4 * self.em, share * self.box.width() / found.width)
-            box = self._placed(x, y, found.width * size, found.height * size, anchor, 0.8)
-            margin = 0.4 * self.em
+            size = min(1.4 * self.em, share * self.box.width() / found.width, tallest / found.height)
+            box = self._placed(x, y, found.width * size, found.height * size, anchor, gap)
+            margin = gap / 2 * self.em
             self._fill("paper", 0.88)
             self.painter.drawRoundedRect(box.adjusted(-margin, -margin, margin, margin), margin, margin)
             paint_typeset(self.painter, found, box, theme.colour("text"))

@@ -79,5 +79,13 @@ def from_zero(label: str, top: float) -> Scale:
     return Scale(label, (0.0, min(top, 1e300) if top > 1e-300 else 1.0))
 
 
+def tall_enough(scale: Scale, tallest: float) -> Scale:
+    """Raised by whole steps if a bar would pass its top, so that it seldom moves."""
+    top = scale.span[1]
+    if not 0.97 * top < tallest < math.inf:
+        return scale
+    return from_zero(scale.label, top * 1.25 ** math.ceil(math.log(tallest / (0.97 * top), 1.25)))
+
+
 def probability_scale(label: str) -> Scale:
     return Scale(label, (0.0, 1.1), (0.0, 1.0))

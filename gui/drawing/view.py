@@ -1,5 +1,6 @@
 """The pyqtgraph plot that shows any scene."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -38,6 +39,8 @@ class _Layer(pg.GraphicsObject):
             painter.setClipRect(self._area)  # Qt's SVG writer keeps the last clip until it is given another
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._painting(painter)
+        except Exception as error:  # let through, it can crash PySide
+            sys.excepthook(type(error), error, error.__traceback__)
         finally:
             painter.restore()
 
@@ -49,7 +52,7 @@ class SceneView(pg.PlotWidget):
     """Up or Down was pressed: the keyboard's way to drag."""
 
     def __init__(self, name: str) -> None:
-        self.shown, self.frame = Scene(), Frame()
+        self.shown, self.frame, self._discreet = Scene(), Frame(), False
         self._scales: tuple[Scale, Scale] = self.shown.scales(self.frame)
         self._keys: tuple[Key, ...] = ()
         self._ticks: list[tuple[float, str]] = []
@@ -81,6 +84,12 @@ class SceneView(pg.PlotWidget):
             self.refresh()
         self._layers[1].update()
 
+    def conceal(self, concealed: bool) -> None:
+        """Keep the picture, but leave out the figures that would answer a lesson's question."""
+        if concealed != self._discreet:
+            self._discreet = concealed
+            self.refresh()
+
     def refresh(self) -> None:
         """Repaint the still parts too."""
         self._scales, self._keys = self.shown.scales(self.frame), self.shown.keys(self.frame)
@@ -111,7 +120,9 @@ class SceneView(pg.PlotWidget):
             if x.label
             else []
         )
-        self._ticks = y.ticks(box.height(), lambda _: theme.em(1.35)) if y.label else []
+        self._ticks = (
+            y.ticks(box.height(), lambda _: theme.em(1.35)) if y.label and not self._discreet else []
+        )
         for axis, scale, ticks in zip(self._axes, self._scales, (across, self._ticks), strict=True):
             lo, hi = scale.span
             axis.setTicks([[((place - lo) / (hi - lo), name) for place, name in ticks]])
@@ -123,7 +134,9 @@ class SceneView(pg.PlotWidget):
 
     def _canvas(self, painter: QPainter) -> Canvas:
         x, y = self._scales
-        return Canvas(painter, self._box(), x.span, y.span, QRectF(self.viewport().rect()))
+        canvas = Canvas(painter, self._box(), x.span, y.span, QRectF(self.viewport().rect()))
+        canvas.discreet = self._discreet
+        return canvas
 
     def _paint_back(self, painter: QPainter) -> None:
         canvas, (x, y) = self._canvas(painter), self._scales
@@ -131,7 +144,10 @@ class SceneView(pg.PlotWidget):
             row = round(canvas.point(0, place).y())
             painter.fillRect(QRectF(canvas.box.left() + 1, row, canvas.box.width(), 1), theme.colour("grid"))
         top = QRectF(canvas.box.left(), 0, self.width() - canvas.box.left(), canvas.box.top())
-        paint_legend(Canvas(painter, top, (0, 1), (0, 1)).in_ems(), self._keys)
+        keys = [
+            key._replace(label=key.label.partition(":")[0]) if self._discreet else key for key in self._keys
+        ]
+        paint_legend(Canvas(painter, top, (0, 1), (0, 1)).in_ems(), keys)
         painter.setFont(theme.font(0.92))
         painter.setPen(theme.colour("text"))
         line, centred = theme.em(1.5), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
@@ -144,9 +160,11 @@ class SceneView(pg.PlotWidget):
         painter.restore()
         canvas.clip()
         self.shown.paint_back(canvas)
+        canvas.finish()
 
     def _paint_marks(self, painter: QPainter) -> None:
-        self.shown.paint(self._canvas(painter), self.frame)
+        self.shown.paint(canvas := self._canvas(painter), self.frame)
+        canvas.finish()
 
     def _paint_front(self, painter: QPainter) -> None:
         canvas = self._canvas(painter)
@@ -155,6 +173,7 @@ class SceneView(pg.PlotWidget):
             painter.drawRoundedRect(canvas.bounds.adjusted(1, 1, -1, -1), 5, 5)
         canvas.clip()
         self.shown.paint_front(canvas)
+        canvas.finish()
 
     def _keep_still_parts(self, mode: QGraphicsItem.CacheMode) -> None:
         for item in (*self._axes, self._layers[0], self._layers[2]):

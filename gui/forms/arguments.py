@@ -1,13 +1,16 @@
 """The field for each kind of plain parameter in the catalogue."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from PySide6.QtWidgets import QSizePolicy
 
 from engine.distributions.family import Parameter
 from engine.errors import in_field
+from engine.formulas.constants import parse_number
 from engine.formulas.tokens import quote
 from engine.language.writing import Typed, is_law_text, unquoted
+from engine.numerals import literal
 from gui.dialogs import files
 from gui.widgets.basics import Choice, button
 from gui.widgets.fields import ChoiceField, Field, FormulaField, NumberField, TextField
@@ -27,6 +30,18 @@ class Argument:
 
     def part_at(self, path: tuple[str, ...]) -> Field:
         return self.field.part_at(path[1:])
+
+    def move_boundary(self, index: int, level: Fraction) -> None:
+        """For weights: make the first `index` + 1 that share of the whole, by changing only the two that meet there."""
+
+
+def with_boundary(weights: Sequence[str], index: int, level: Fraction) -> list[str]:
+    """The new texts of weights `index` and `index` + 1. Neither falls to 0, which would lose its grip."""
+    exact = [Fraction(parse_number(weight)) for weight in weights]
+    total, pair = sum(exact), exact[index] + exact[index + 1]
+    least = min(total / 100, pair / 2)
+    first = Fraction(min(max(level * total - sum(exact[:index]), least), pair - least))
+    return [literal(share if share.denominator < 10**6 else float(share)) for share in (first, pair - first)]
 
 
 class NumberArgument(Argument):
@@ -54,6 +69,10 @@ class NumberArgument(Argument):
         name = self._which.currentText() if self._which else self.names[0]
         with in_field(name):
             return {name: self.field.text() if is_law_text(self.field.text()) else self.field.number()}
+
+    def move_boundary(self, index: int, level: Fraction) -> None:
+        """It is the first of two weights."""
+        self.field.slide_to(float(level))
 
 
 class ChoiceArgument(Argument):

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 
 from engine.errors import InputError, in_field
 from engine.formulas.constants import parse_number
 from engine.language.writing import Typed
 from gui import theme
-from gui.forms.arguments import Argument, Given
-from gui.widgets.basics import STRETCH, Label, button, column, discard, framed, row
+from gui.forms.arguments import Argument, Given, with_boundary
+from gui.widgets.basics import button, column, discard, framed
 from gui.widgets.fields import Field, NumberField
+
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class LawField(Field):
@@ -21,7 +24,7 @@ class LawField(Field):
 
 class Branch:
     def __init__(self, weight: str, editor: LawField, remove: Callable[["Branch"], None]) -> None:
-        self.title, self.share, self.editor = Label(), Label(kind="note"), editor
+        self.editor = editor
         self.weight = NumberField("Branch weight", "weight", (0, 1))
         with suppress(InputError):
             self.weight.set_span(
@@ -30,7 +33,8 @@ class Branch:
             )
         self.weight.set_text(weight)
         self.remover = button("×", lambda: remove(self), "small", "Remove this branch")
-        inside = column(row(self.title, self.share, STRETCH, self.remover), self.weight, editor, gap=3)
+        self.weight.line.addWidget(self.remover)
+        inside = column(self.weight, editor, gap=3)
         inside.setContentsMargins(6, 0, 0, 0)
         self.frame = framed(inside, "nested")
 
@@ -71,15 +75,8 @@ class BranchEditor(Field):
         self.changed.emit(False)
 
     def _relabel(self) -> None:
-        weights: list[float] = []
-        with suppress(InputError):
-            weights = [float(parse_number(branch.weight.number())) for branch in self.branches]
-        total = sum(weights)
         for i, branch in enumerate(self.branches):
-            branch.title.setText(f"Branch {i + 1}")
-            branch.share.setText(
-                f"picked {weights[i] / total:.1%}" if total > 0 and min(weights) >= 0 else ""
-            )
+            branch.weight.caption.setText("w" + str(i + 1).translate(_LOWERED))
             branch.remover.setEnabled(len(self.branches) > 1)
             edge = (
                 f'QFrame[kind="nested"] {{ border-left: 3px solid {theme.colour(theme.series(i)).name()}; }}'
@@ -109,3 +106,11 @@ class BranchesArgument(Argument):
             return self.field
         branch = self.field.branches[int(path[1])]
         return branch.weight if path[0] == self.names[0] else branch.editor.part_at(path[2:])
+
+    def move_boundary(self, index: int, level: Fraction) -> None:
+        fields = [branch.weight for branch in self.field.branches]
+        for field, weight in zip(
+            fields[index:], with_boundary([field.number() for field in fields], index, level), strict=False
+        ):
+            field.set_text(weight)
+        self.field.changed.emit(False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from engine.language.writing import Typed, unquoted
 from engine.numerals import literal
 from engine.reading.numbers import is_number
 from gui.dialogs import files
-from gui.forms.arguments import Argument, Given
+from gui.forms.arguments import Argument, Given, with_boundary
 from gui.widgets.basics import button, row
 from gui.widgets.fields import Field
 from gui.widgets.numbers import number_text
@@ -147,3 +148,15 @@ class TableArgument(Argument):
     def read(self) -> dict[str, Typed]:
         with in_field(self.names[0]):
             return dict(zip(self.names, self.field.read(), strict=True))
+
+    def move_boundary(self, index: int, level: Fraction) -> None:
+        (values, weights), cells = self.field.read(), self.field.grid.cells
+        rows = [number for number, filled in enumerate(cells.rows) if "".join(filled).strip()]
+        order = list(range(len(rows)))
+        if not values[0].startswith('"'):  # the stage has numbers in order, and labels as they were typed
+            order.sort(key=lambda i: parse_number(values[i]))
+        for i, weight in zip(
+            order[index:], with_boundary([weights[i] for i in order], index, level), strict=False
+        ):
+            cells.rows[rows[i]][1] = weight
+        cells.dataChanged.emit(cells.index(0, 1), cells.index(rows[-1], 1))

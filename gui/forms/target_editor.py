@@ -1,11 +1,13 @@
 """Picks a family from the catalogue, and shows a field for each of its parameters."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QWidget
 
 from engine.distributions.catalogue import FAMILIES
 from engine.distributions.family import Family, Group
@@ -15,9 +17,9 @@ from engine.limits import MAX_TARGET_DEPTH
 from gui.dialogs.import_table import ImportDialog
 from gui.forms.arguments import Argument, ChoiceArgument, Given, NumberArgument, QuotedArgument
 from gui.forms.branch_editor import BranchesArgument, LawField
-from gui.forms.table_editor import TableArgument
+from gui.forms.table_editor import TableArgument, TableEditor
 from gui.widgets.basics import Choice, Label, column, discard, framed
-from gui.widgets.fields import Field, TextField
+from gui.widgets.fields import Field, NumberField, TextField
 
 AS_TEXT = ""
 _LONGEST_EDITED, _MOST_BRANCHES = 20_000, 60
@@ -194,6 +196,24 @@ class TargetEditor(LawField):
         self.set_text(text)
         self.family_chosen.emit()
         self.changed.emit(False)
+
+    def move_boundary(self, index: int, level: float) -> None:
+        """A grip on the stage has been dragged."""
+        with suppress(InputError, IndexError):  # the form may have changed since the stage was made
+            self.arguments[0].move_boundary(index, Fraction(round(100 * level), 100))
+
+    def has_more_to_type(self, focus: QWidget, culprit: Field | None, error: InputError) -> bool:
+        """A number or a formula that is wrong in itself is wrong at once. Anything else may be mended further on."""
+        if isinstance(culprit, TableEditor):
+            return any(
+                bool(value.strip()) != bool(weight.strip()) for value, weight in culprit.grid.cells.rows
+            )
+        if isinstance(culprit, TextField) and not culprit.text().strip():
+            return True
+        if error.excerpt or (isinstance(culprit, NumberField) and culprit.isAncestorOf(focus)):
+            return False
+        entries: list[QWidget] = [field.entry for field in self.findChildren(TextField)]
+        return focus in entries[:-1]
 
     def field_named(self, name: str) -> Field | None:
         return next((argument.field for argument in self.arguments if name in argument.names), None)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent
@@ -11,14 +12,19 @@ from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QStackedWidget, QTabBar, 
 
 from engine.errors import InputError
 from engine.experiment import parse_count
+from engine.lessons.steps import Goal, Seen
 from engine.methods.steps import Step, Words
+from engine.numerals import counted
 from gui import theme
 from gui.drawing.scene import Frame, Scene
 from gui.drawing.view import SceneView
+from gui.panels.exporting import Exporter
 from gui.panels.panel import Panel
 from gui.player import Playable, Player, Shown
-from gui.widgets.basics import STRETCH, Part, button, column, framed, row
+from gui.widgets.basics import STRETCH, Label, Part, button, column, framed, row
+from gui.widgets.dial import Dial
 from gui.widgets.numbers import number_text
+from gui.widgets.pseudocode import PseudocodeStrip
 from gui.widgets.transport import Transport
 
 _WORDS_SECONDS = 0.15
@@ -43,7 +49,9 @@ Ready = TypeVar("Ready", bound=Staged)
 class AnimatedPanel(Panel[Ready]):
     room_for_all = 78
     """In ems."""
+    fills_screen = True
     side: QWidget
+    exporter: Exporter
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,6 +68,15 @@ class AnimatedPanel(Panel[Ready]):
             "Set-up", self.arrange, "small", "Show the form in place of the algorithm"
         )
         self.set_up_switch.setCheckable(True)
+        self.menu_button = button(
+            "Menu", self.menu_wanted.emit, tip="Panels, examples and more. F5 ends the presentation."
+        )
+        self.standing, self.strip = Label(), PseudocodeStrip()
+        """The results in a few words, and the algorithm in a row, for a presentation."""
+        self.standing.setContentsMargins(0, 0, 6, 0)
+        self.title = Label(kind="subject")
+        self.strip.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.saved_button = button("", self._draw_saved, "primary")
         self.concealed, self._words_due = False, 0.0
         self.player.changed.connect(self.show_frame)
         self.player.refused.connect(self.stopped)
@@ -69,17 +86,22 @@ class AnimatedPanel(Panel[Ready]):
     def lay_out_around(
         self, left: QWidget, right: QWidget, tools: tuple[Part, ...] = (), above: QBoxLayout | None = None
     ) -> QBoxLayout:
-        self.centre = column(
-            self.stage_view, self.below, row(self.set_up_switch, self.tabs, STRETCH, *tools), gap=0, margin=5
-        )
+        self.dial = Dial(self.form)
+        under = framed(row(self.set_up_switch, self.tabs, STRETCH, *tools, self.standing), "controls")
+        self.centre = column(self.stage_view, self.below, under, gap=0)
         self.share_height(3, 2)
         top = row(left, framed(column(*([above] if above else []), self.centre, gap=0), "card"), right, gap=8)
         top.setStretch(1, 1)
-        words = row(self.sentence, self.activity)
+        words, controls = (
+            row(self.sentence, self.saved_button, self.activity),
+            row(self.menu_button, self.transport, self.dial),
+        )
         words.setStretch(0, 1)
-        whole = column(top, words, self.transport, gap=4, margin=8)
-        whole.setStretch(0, 1)
-        self.setLayout(whole)
+        controls.setStretch(1, 1)
+        self._whole = column(top, row(self.title, self.strip), words, framed(controls, "controls"))
+        self._whole.setStretch(0, 1)
+        self.setLayout(self._whole)
+        self.saved_button.hide()
         self.transport.setEnabled(False)
         self.arrange()
         return top
@@ -92,13 +114,26 @@ class AnimatedPanel(Panel[Ready]):
     def narrow(self) -> bool:
         return self.width() < theme.em(self.room_for_all)
 
+    @property
+    def presenting(self) -> bool:
+        return theme.current().presentation
+
     def arrange(self) -> None:
         """Where three columns would squeeze the stage, the form and the algorithm take turns."""
-        narrow, form_wanted = self.narrow, self.set_up_switch.isChecked()
+        presenting, narrow, form_wanted = self.presenting, self.narrow, self.set_up_switch.isChecked()
         self.set_up_switch.setVisible(narrow)
         self.form.setVisible(not narrow or form_wanted)
         self.side.setVisible(not narrow or not form_wanted)
-        self.sentence.setFixedHeight(theme.em(3.1))
+        self.sentence.setFixedHeight(theme.em(2.95 if presenting else 3.1))
+        if presenting and self.dial.isHidden():
+            self.dial.follow()
+        for part in (self.menu_button, self.dial, self.standing):
+            part.setVisible(presenting)
+        for piece in (self.title, self.strip):
+            piece.setVisible(presenting and bool(self.strip.lines))
+        self._whole.setSpacing(2 if presenting else 4)
+        self._whole.setContentsMargins(*[3 if presenting else 8] * 4)
+        self.centre.setContentsMargins(*[2 if presenting else 5] * 4)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.arrange()
@@ -143,6 +178,36 @@ class AnimatedPanel(Panel[Ready]):
     def drawn(self) -> int:
         return frame.snapshot.n if (frame := self.player.frame) else 0
 
+    @property
+    def exporting(self) -> bool:
+        return self.exporter.busy
+
+    @property
+    def saved_n(self) -> int | None:
+        """The draws that an experiment had when it was saved, until the user goes another way."""
+        return (
+            self.loaded.n
+            if self.loaded and self.example_choice.currentIndex() < 0 and not self.drawn
+            else None
+        )
+
+    def _draw_saved(self) -> None:
+        if n := self.saved_n:
+            self.when_ready(partial(self.add, n))
+
+    def seen(self) -> Seen | None:
+        return Seen(self.experiment, self.drawn, self.tab) if self.ready and self.experiment else None
+
+    def make_way_for(self, goal: Goal) -> None:
+        self.set_up_switch.setChecked(bool(goal.method))
+        self.arrange()
+
+    def reach(self, goal: Goal) -> None:
+        if goal.tab in (self.prepared.plots if self.prepared else ()):
+            self.choose_tab(goal.tab)
+        if goal.draws > self.drawn:
+            self.add(goal.draws - self.drawn)
+
     def _add_typed(self) -> None:
         try:
             self.add(parse_count(number_text(self.transport.count.text(), whole=True)))
@@ -151,6 +216,7 @@ class AnimatedPanel(Panel[Ready]):
 
     def outdated(self) -> None:
         self.player.halt()
+        self.saved_button.hide()
 
     def show_prepared(self, prepared: Ready) -> None:
         names, chosen = list(prepared.plots), self.tab
@@ -163,6 +229,7 @@ class AnimatedPanel(Panel[Ready]):
             self.tabs.setCurrentIndex(names.index(chosen) if chosen in names else 0)
             self.tabs.blockSignals(False)
         self.enable_transport(True)
+        self.dial.follow()
         self.player.start(prepared.run, prepared.first)
         self.show_tab()
 
@@ -186,25 +253,26 @@ class AnimatedPanel(Panel[Ready]):
         self.transport.show_playing(self.player.playing)
         if not frame or not prepared or self.tab not in prepared.plots:
             return
-        if not self.refusal:
-            self.stage_view.show_scene(prepared.stage, frame)
         if (
             frame.t >= 0.6
             or frame.snapshot is not self.plot_view.frame.snapshot
             or prepared.plots[self.tab] is not self.plot_view.shown
         ):
             self.plot_view.show_scene(prepared.plots[self.tab], frame)
-        if frame.hurried and time.monotonic() < self._words_due:  # faster than this, words are a blur
+        if frame.hurried and time.monotonic() < self._words_due:  # any faster, a draw is a blur
             return
         self._words_due = time.monotonic() + _WORDS_SECONDS
         self.show_results(prepared, frame)
+        self.saved_button.setText(f"Make the saved {counted(self.saved_n or 0, 'draw')}")
+        self.saved_button.setVisible(bool(self.saved_n) and not frame.steps and not self.refusal)
         if not self.refusal:
+            self.stage_view.show_scene(prepared.stage, frame)
             self.say(self._sentence_for(frame, prepared))
 
     @staticmethod
     def _sentence_for(frame: Frame, prepared: Staged) -> str:
         if not frame.steps:
-            return f"{frame.snapshot.n:,} draws so far." if frame.snapshot.n else prepared.opening
+            return f"{counted(frame.snapshot.n, 'draw')} so far." if frame.snapshot.n else prepared.opening
         if frame.probing:
             tried, result = (prepared.tell(frame.steps[end]).live for end in (0, -1))
             return f"Trying {tried} gives {result}. No uniform of the stream was used."
@@ -218,6 +286,8 @@ class AnimatedPanel(Panel[Ready]):
 
     def conceal(self, concealed: bool) -> None:
         self.concealed = concealed
+        for view in self.figure_views():
+            view.conceal(concealed)
         self.show_frame()
 
     def figure_views(self) -> list[SceneView]:

@@ -15,7 +15,8 @@ from gui.panels.animated import AnimatedPanel, Staged
 from gui.panels.exporting import Exporter
 from gui.player import Playable, Shown
 from gui.plots.refusal import RefusalPlot
-from gui.widgets.basics import STRETCH, Label, Part, SideColumn, button, column, framed, heading
+from gui.widgets.basics import Label, Part, SideColumn, button, column, framed, heading
+from gui.widgets.latest import LatestDraws
 from gui.widgets.pseudocode import Pseudocode
 from gui.worker import Job
 
@@ -42,15 +43,33 @@ class ExplainedPanel(AnimatedPanel[Ready]):
 
     def lay_out(self, form: tuple[Part, ...], side: tuple[Part, ...], tools: tuple[Part, ...] = ()) -> None:
         self.stale = Label(kind="warning", wrap=True)
-        self.subject = Label(kind="subject", wrap=True)
+        self.subject, self.latest = Label(kind="subject", wrap=True), LatestDraws()
+        self.results_switch = button(
+            "Results", self._show_results_column, "small", "Show the algorithm and results in full"
+        )
+        self.results_switch.setCheckable(True)
         self._about_run = framed(column(self.subject, heading("Algorithm"), self.pseudocode, *side))
-        self.side = SideColumn(column(self.stale, self._about_run, STRETCH), _SIDE_WIDTH)
+        self.side = SideColumn(column(self.stale, self._about_run, self.latest), _SIDE_WIDTH)
         self.stale.hide()
-        self.lay_out_around(self.form_column(*form), self.side, tools)
+        self.lay_out_around(self.form_column(*form), self.side, (*tools, self.results_switch))
 
     def arrange(self) -> None:
         super().arrange()
         self.subject.setVisible(self.narrow)
+        self.results_switch.setVisible(self.presenting)
+        if self.presenting:
+            self.results_switch.setChecked(
+                self.results_switch.isChecked() and not self.set_up_switch.isChecked()
+            )
+            self.side.setVisible(self.results_switch.isChecked())
+
+    def _show_results_column(self) -> None:
+        self.set_up_switch.setChecked(False)
+        self.arrange()
+
+    @property
+    def narrow(self) -> bool:
+        return self.presenting or super().narrow
 
     def add(self, count: int) -> None:
         assert self.prepared
@@ -75,8 +94,12 @@ class ExplainedPanel(AnimatedPanel[Ready]):
         self.hold("Resetting", work, lambda made: self.player.start(*made))
 
     def show_prepared(self, prepared: Ready) -> None:
-        self.pseudocode.show_lines(prepared.pseudocode, prepared.tell, prepared.typical_steps)
-        self.subject.setText(shorten(self.subject_of(prepared.setup), 80, placeholder="…"))
+        for algorithm in (self.pseudocode, self.strip):
+            algorithm.show_lines(prepared.pseudocode, prepared.tell, prepared.typical_steps)
+        subject = self.subject_of(prepared.setup)
+        self.title.setText(subject if len(subject) < 30 else prepared.setup.target.family.replace("_", " "))
+        self.subject.setText(shorten(subject, 80, placeholder="…"))
+        self.arrange()
         self.stale.say("")
         self._about_run.show()
         super().show_prepared(prepared)
@@ -87,13 +110,16 @@ class ExplainedPanel(AnimatedPanel[Ready]):
         return setup.experiment.target[:200] + (f" from {proposal[:200]}" if proposal else "")
 
     def show_results(self, prepared: Ready, frame: Frame) -> None:
-        self.pseudocode.show_steps(frame.steps)
+        for algorithm in (self.pseudocode, self.strip):
+            algorithm.show_steps(frame.steps)
 
     def show_refusal(self, error: InputError) -> None:
         self.player.pause()
         self.enable_transport(False)
         self.stale.say(
-            "The picture and the figures are from the last set-up that worked." if self.prepared else ""
+            "The picture and the figures are from the last set-up that worked."
+            if self.prepared and not self.hushed
+            else ""
         )
         if error.sketch or self.loaded or not self.prepared:  # then the last picture would only mislead
             self.stage_view.show_scene(RefusalPlot(error.sketch) if error.sketch else Scene())
@@ -106,6 +132,8 @@ class ExplainedPanel(AnimatedPanel[Ready]):
         self.prepared = None
         self.stale.say("")
         self._about_run.hide()
+        self.latest.show_rows((), ())
+        self.standing.setText("")
         self.set_up_switch.setChecked(True)  # the form is where the way out is
         self.arrange()
 

@@ -53,7 +53,7 @@ class FactoriesPanel(MethodPanel):
 
     @property
     def theory_hidden(self) -> bool:
-        return self.concealed or self.hide_p.isChecked()
+        return self.hide_p.isChecked()
 
     def fill(self, experiment: Experiment) -> None:
         self.hide_p.setChecked(False)

@@ -8,30 +8,29 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 
-from engine.analysis.tally import Snapshot
 from engine.distributions.base import Distribution
 from engine.distributions.elsewhere import matching_calls
 from engine.errors import InputError, in_field
 from engine.experiment import Experiment, Setup
 from engine.lessons.proofs import proof_of
 from engine.lessons.quantities import filled
+from engine.lessons.steps import Goal, Seen
 from engine.methods.base import Sampler
 from engine.methods.catalogue import methods_for
-from engine.numerals import brief
 from engine.run import Run, probe, typical_steps
 from gui.dialogs.code import CodeDialog
 from gui.drawing.scene import Frame, Scene
 from gui.forms.generator_form import GeneratorForm
 from gui.forms.target_editor import Offer, TargetEditor
 from gui.panels.explained import ExplainedPanel, StagedSetup
-from gui.panels.scenery import DRAWS, plots_for
+from gui.panels.scenery import DRAWS, listed_draws, plots_for
 from gui.player import Shown
 from gui.plots.convergence import Convergence
 from gui.stages.catalogue import stage_for
 from gui.stages.stage import Stage
 from gui.titles import TITLES
 from gui.typeset import Typeset, typeset
-from gui.widgets.basics import Choice, Label, Part, button, heading, row
+from gui.widgets.basics import Choice, Label, Part, blank, button, heading, row
 from gui.widgets.fields import ChoiceField
 from gui.widgets.formula_label import FormulaLabel
 from gui.widgets.results import Results, figures
@@ -76,6 +75,8 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         self.code_button = button("Show as code", lambda: self.when_ready(self._show_code), "small")
         self.helper = Worker(self)
         self._probed, self._listed = 0.5, None
+        self._held: int | None = None
+        self._tried: float | None = None
         self.stage_view.dragged.connect(self.drag)
         self.stage_view.nudged.connect(self.nudge)
         form = (
@@ -170,6 +171,7 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
     def outdated(self) -> None:
         super().outdated()
         self.helper.abandon()
+        self._tried = None
 
     def _offer_methods(self, methods: list[type[Sampler]], chosen: str | None) -> None:
         self.method.offer([(method.title, method.name) for method in methods], chosen)
@@ -184,23 +186,22 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         self.elsewhere.say(
             "\n".join(f"In {name}: {call or 'no ready-made call'}" for name, call in calls.items())
         )
-        self.stage_view.allow_dragging(prepared.stage.probed)
+        if not self.target.arguments:  # typed as text, it has no weights to move
+            prepared.stage.grips = ()
+        self.stage_view.allow_dragging(prepared.stage.probed or bool(prepared.stage.grips))
         self.player.rehearse = prepared.stage.rehearse
         super().show_prepared(prepared)
         self.conceal(self.concealed)
 
     def clear(self) -> None:
         super().clear()
-        self.law.show_formula(None, "")
-        self.convention.say("")
-        self.elsewhere.say("")
+        for label in (self.law, self.convention, self.elsewhere):
+            blank(label)
 
     def conceal(self, concealed: bool) -> None:
         if prepared := self.prepared:
             self.notes.say("" if concealed else "\n\n".join(prepared.setup.notes[:6]))
             self.warnings.say("" if concealed else "\n\n".join(prepared.warnings))
-            prepared.stage.concealed = concealed
-            self.stage_view.refresh()
         super().conceal(concealed)
 
     def show_tab(self) -> None:
@@ -223,34 +224,29 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
         sampler, cost = prepared.setup.sampler, frame.snapshot.mean_cost
         costs = [(sampler.cost_unit, *figures(cost, sampler.expected_cost, "no formula"))]
         if covering := sampler.covering:
-            name = "accepted" if covering.resulting else "accepted, 1/c"
+            name = "accepted" if covering.resulting or self.concealed else "accepted, 1/c"
             costs.append((name, *figures(cost and 1 / cost, covering.acceptance, "")))
-        self.results.show_snapshot(sampler.target, frame.snapshot, costs, concealed=self.theory_hidden)
+        self.results.show_snapshot(
+            sampler.target, frame.snapshot, costs, concealed=self.concealed, theory_hidden=self.theory_hidden
+        )
+        warned = "⚠ " * bool(prepared.warnings and not self.concealed)
+        self.standing.setText(warned + self.results.summary)
+        self.latest.show_rows(*listed_draws(prepared.setup, frame.snapshot, briefly=True))
         if self.tab == DRAWS and frame.snapshot is not self._listed:
             self._listed = frame.snapshot
-            self._list_draws(prepared.setup, frame.snapshot)
+            self.draws.cells.replace(*listed_draws(prepared.setup, frame.snapshot)[::-1])
 
     @property
     def theory_hidden(self) -> bool:
-        return self.concealed
-
-    def _list_draws(self, setup: Setup, snapshot: Snapshot) -> None:
-        names, labels = ("x", *setup.columns.details, "cost"), setup.target.labels
-        columns: list[list[float]] = [
-            snapshot.recent[name][::-1].tolist() if snapshot.n else [] for name in names
-        ]
-        rows = [
-            (
-                f"{snapshot.n - age:,}",
-                labels[int(x)] if labels else brief(x, 10),
-                *(brief(cell, 10) for cell in rest),
-            )
-            for age, (x, *rest) in enumerate(zip(*columns, strict=True))
-        ]
-        self.draws.cells.replace(rows, ("draw", *names[:-1], setup.sampler.cost_unit))
+        return False
 
     def drag(self, x: float, y: float, pressed: bool) -> None:
-        self.try_uniform(round(y, 2 if 0.02 < y < 0.98 else 3))
+        if pressed:
+            self._held = self.prepared.stage.grip_at(x, y) if self.prepared else None
+        elif self._held is not None:
+            self.target.move_boundary(self._held, y)
+        if self._held is None:
+            self.try_uniform(round(y, 2 if 0.02 < y < 0.98 else 3))
 
     def nudge(self, direction: int) -> None:
         self.try_uniform(round(self._probed + 0.01 * direction, 2))
@@ -270,7 +266,16 @@ class MethodPanel(ExplainedPanel[StagedMethod]):
 
     def _show_probe(self, tried: Frame) -> None:
         if (shown := self.player.frame) and self.player.idle:
+            self._tried = self._probed
             self.show_frame(replace(tried, snapshot=shown.snapshot))
+
+    def seen(self) -> Seen | None:
+        return (seen := super().seen()) and replace(seen, tried=self._tried)
+
+    def reach(self, goal: Goal) -> None:
+        super().reach(goal)
+        if goal.tried is not None:
+            self.try_uniform(goal.tried)
 
     def show_refusal_of_help(self, error: InputError) -> None:
         self.say(error.message, bad=True)

@@ -1,24 +1,29 @@
 """What every panel does: keep what is shown in step with its form."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.errors import InputError
 from engine.experiment import Experiment
 from engine.lessons.library import Example, built_in_examples
+from engine.lessons.steps import Goal, Seen
 from gui import theme
 from gui.dialogs.dialog import Notice
 from gui.drawing.view import SceneView
+from gui.forms.generator_form import GeneratorForm
+from gui.forms.target_editor import TargetEditor
+from gui.panels.history import History
 from gui.settings import Settings
 from gui.typeset import Typeset
 from gui.widgets.activity import Activity
-from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, column, heading, restyle
+from gui.widgets.basics import STRETCH, Choice, Label, Part, SideColumn, blank, column, heading, restyle
 from gui.widgets.fields import Field, FormulaField, typeset_formula
 from gui.worker import Job, Worker, unexpected
 
@@ -31,6 +36,11 @@ class Panel(QWidget, Generic[Prepared]):
     name: ClassVar[str]
     handed_on = Signal(object)
     """An experiment for another panel."""
+    generator_chosen = Signal(object)
+    """With the experiment whose generator and seed the other panels should take."""
+    menu_wanted = Signal()
+    fills_screen = False
+    """In a presentation, the rail and the menu bar make way for it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -57,13 +67,31 @@ class Panel(QWidget, Generic[Prepared]):
         self._waiting: list[Callable[[], None]] = []
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.refresh)
+        self.history, self.hushed, self._generator_edited = History(), False, False
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._speak_up)
 
     def form_column(self, *parts: Part) -> SideColumn:
         for field in set(self.fields.values()):
             field.changed.connect(self.edited)
+        if generator := self.fields.get("generator"):
+            generator.changed.connect(self._note_generator)
         top = (heading("Example"), self.example_choice) if self.examples else ()
         self.form = SideColumn(column(*top, *parts, STRETCH, gap=5), FORM_WIDTH)
         return self.form
+
+    def _note_generator(self) -> None:
+        self._generator_edited = True
+
+    def take_generator(self, experiment: Experiment) -> None:
+        """Another panel's generator and seed."""
+        if isinstance(form := self.fields.get("generator"), GeneratorForm):
+            with suppress(InputError):
+                if form.read() == {"generator": experiment.generator, "seed": experiment.seed}:
+                    return
+            form.fill(experiment)
+            self.edited()
 
     def fill(self, experiment: Experiment) -> None:
         """Put an experiment into the form."""
@@ -96,6 +124,20 @@ class Panel(QWidget, Generic[Prepared]):
 
     def conceal(self, concealed: bool) -> None:
         """Hide the theory while a lesson asks for a prediction."""
+
+    def seen(self) -> Seen | None:
+        """What a lesson's step may be waiting for."""
+        return None
+
+    def make_way_for(self, goal: Goal) -> None:
+        """Show the controls that it needs."""
+
+    def reach(self, goal: Goal) -> None:
+        """Do what that step asks."""
+
+    @property
+    def exporting(self) -> bool:
+        return False
 
     def use_settings(self, settings: Settings) -> None:
         """Called once, before anything is loaded."""
@@ -142,9 +184,33 @@ class Panel(QWidget, Generic[Prepared]):
         self.example_choice.setCurrentIndex(matching[0] if matching else -1)
         self._title = "" if matching else experiment.title  # an example's title would not survive an edit
         self._waiting.clear()
+        self._generator_edited = False
+        self.history.end_gesture()
         self.refresh()
 
+    def undo(self) -> None:
+        """A set-up that was refused is in no history, so one step back from it is the last that worked."""
+        self._revisit(self.history.move(0 if self.refusal or self.pending else -1), "undo")
+
+    def redo(self) -> None:
+        self._revisit(self.history.move(1), "redo")
+
+    def _revisit(self, state: Experiment | None, verb: str) -> None:
+        if state:
+            self.return_to(state)
+        else:
+            self.say(f"There is no change to the set-up to {verb}.")
+
+    def return_to(self, state: Experiment) -> None:
+        self.load(state)
+
+    def end_typing(self) -> None:
+        if self._timer.isActive():
+            self.refresh()
+        self.when_ready(self.history.end_gesture)
+
     def edited(self, typing: bool = False) -> None:
+        self.history.edit(unfinished=typing or bool(QApplication.mouseButtons()))
         self.loaded, self.remark = None, ""
         self.example_choice.setCurrentIndex(-1)
         self.outdated()
@@ -193,7 +259,10 @@ class Panel(QWidget, Generic[Prepared]):
 
     def _echo(self, formulas: dict[tuple[str, str], Typeset | None]) -> None:
         for field in self.findChildren(FormulaField):
-            field.echo.show_formula(formulas.get((field.text(), field.variable)), field.text())
+            if formula := formulas.get((field.text(), field.variable)):
+                field.echo.show_formula(formula, field.text())
+            else:
+                blank(field.echo)
 
     def hold(self, label: str, work: Callable[[Job], Any], done: Callable[[Any], None]) -> None:
         """Do other work that commands must wait for."""
@@ -209,7 +278,14 @@ class Panel(QWidget, Generic[Prepared]):
     def _done(self, result: tuple[Experiment, Prepared]) -> None:
         self.experiment, self.prepared = result
         self._mark(None)
+        self.remember(self.experiment)
+        if self._generator_edited and not self.pending and self.experiment.uniforms is None:
+            self._generator_edited = False
+            self.generator_chosen.emit(self.experiment)
         self.show_prepared(self.prepared)
+
+    def remember(self, experiment: Experiment) -> None:
+        self.history.record(experiment)
 
     def _cancelled(self) -> None:
         self._refused(InputError("The set-up was stopped. Change something, or press Reset, to try again."))
@@ -222,18 +298,39 @@ class Panel(QWidget, Generic[Prepared]):
         self._mark(error)
         self.show_refusal(error)
 
+    def _culprit(self, error: InputError) -> Field | None:
+        if error.field and (field := self.fields.get(error.field[0])):
+            return field.part_at(error.field if error.field[0] in ("seed", "uniforms") else error.field[1:])
+        return None
+
     def _mark(self, error: InputError | None) -> None:
         for marked in self.findChildren(Field) if self.refusal else ():
             marked.mark(None)
-        self.refusal = error
-        if error and error.field and (field := self.fields.get(error.field[0])):
-            culprit = field.part_at(
-                error.field if error.field[0] in ("seed", "uniforms") else error.field[1:]
-            )
+        self.refusal, self.hushed = error, bool(error and self._half_typed(error))
+        if error and not self.hushed and (culprit := self._culprit(error)):
             culprit.mark(error)
 
+    def _half_typed(self, error: InputError) -> bool:
+        """Whether what the user is about to type may yet put it right."""
+        focus, culprit = self.window().focusWidget(), self._culprit(error)
+        editors = [
+            field
+            for field in self.fields.values()
+            if isinstance(field, TargetEditor) and focus and field.isAncestorOf(focus)
+        ]
+        return bool(
+            focus and editors and not self.loaded and editors[0].has_more_to_type(focus, culprit, error)
+        )
+
+    def _speak_up(self) -> None:
+        if self.hushed and self.refusal and not self.pending and not self._half_typed(self.refusal):
+            self._refused(self.refusal)
+
     def show_refusal(self, error: InputError) -> None:
-        self.say(error.message, bad=True)
+        culprit = self._culprit(error)
+        self.say(culprit.reason(error) if culprit else error.message, bad=not self.hushed)
+        if self.hushed:
+            restyle(self.sentence, "kind", "muted")
 
     def say(self, words: str, *, bad: bool = False) -> None:
         """Long words get smaller type, so that they fit the same two lines."""

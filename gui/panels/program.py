@@ -13,6 +13,7 @@ from engine.analysis.axis import Axis
 from engine.analysis.diagnosis import require_theory
 from engine.errors import InputError
 from engine.experiment import Experiment
+from engine.lessons.steps import Seen
 from engine.programs.faults import ProgramError
 from engine.programs.marking import mark, traces_side_by_side
 from engine.programs.session import Conditions, Session
@@ -139,6 +140,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
 
     def edited(self, typing: bool = False) -> None:
         super().edited(False)
+        self.history.edit(unfinished=typing)
 
     def take(self, source: list[Path] | str) -> bool:
         if usable := not isinstance(source, str) and is_program(source[0]):
@@ -156,6 +158,29 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
         self.say("Nothing runs until you press Run. A program can do whatever you can on this machine.")
         with suppress(InputError):
             self.experiment = self.read()
+            self.history.record(self._rest)
+
+    def remember(self, experiment: Experiment) -> None:
+        """The history holds the set-up alone, since the editor has an undo of its own."""
+
+    def return_to(self, state: Experiment) -> None:
+        self.set_up.fill(state)
+        self.edited()
+
+    def take_generator(self, experiment: Experiment) -> None:
+        """A program has its language's generator, so only the seed is taken."""
+        if str(experiment.seed) != self.set_up.seed.text():
+            self.set_up.seed.set_text(str(experiment.seed))
+            self.edited()
+
+    def seen(self) -> Seen | None:
+        found = self.marks.mark
+        return (seen := super().seen()) and replace(seen, fits=bool(found and found.verdict.fits))
+
+    @property
+    def saved_n(self) -> int | None:
+        """Here n belongs to the call."""
+        return None
 
     def outdated(self) -> None:
         self.player.pause()
@@ -174,6 +199,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
         self.below.setCurrentWidget(self.plot_view)
         for part in (self.picture, self._pair, self.results, self.notes, self.tabs):
             part.hide()
+        self.standing.setText("")
         self.marks.show_mark(None, "Nothing has been run yet.")
 
     def run(self) -> None:
@@ -230,7 +256,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
             self.below.setCurrentWidget(self.printed)
         if error.field and error.field[0] in self.set_up.fields:
             self.pages.setCurrentIndex(_SET_UP)
-        self.say(error.message, bad=True)
+        super().show_refusal(error)
 
     def stopped(self, message: str) -> None:
         super().stopped(message)
@@ -314,6 +340,7 @@ class ProgramPanel(AnimatedPanel[StagedProgram]):
         self.editor.code.show_run(ran[-1].number if ran else None, live)
         costs = [("random numbers", *figures(session.cost, None, "–"))]
         self.results.show_snapshot(session.theory, frame.snapshot, costs, concealed=self.concealed)
+        self.standing.setText(self.results.summary)
         self.notes.say("" if self.concealed else "\n\n".join(session.notes))
 
     def with_experiment(self, action: Callable[[Experiment], Any]) -> None:

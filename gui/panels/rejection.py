@@ -110,7 +110,6 @@ class RejectionPanel(MethodPanel):
         if sampler.c and sampler.least_c:
             self.c.set_span(0.3 * sampler.least_c, 2 * sampler.least_c)
             self.c.place_slider(sampler.c)
-            self.c.entry.setPlaceholderText(brief(sampler.least_c))
         before = self.tuned.currentText()
         self.tuned.clear()
         self.tuned.addItems(tunable_parameters(covering.proposal) if covering else [])
@@ -119,6 +118,12 @@ class RejectionPanel(MethodPanel):
             control.setEnabled(self.tuned.count() > 0)
         super().show_prepared(prepared)
         self.stage_view.allow_dragging(covering is not None)
+
+    def conceal(self, concealed: bool) -> None:
+        least = self.prepared and self.prepared.setup.sampler.least_c
+        self.c.entry.setPlaceholderText(brief(least) if least and not concealed else "?")
+        self.dial.follow()
+        super().conceal(concealed)
 
     def clear(self) -> None:
         super().clear()

@@ -1,6 +1,8 @@
 """The stage and the plots for an experiment. The window and `variatelab figure` share them."""
 
+from engine.analysis.tally import Snapshot
 from engine.experiment import Setup
+from engine.numerals import brief
 from gui.drawing.scene import Scene
 from gui.plots.convergence import Convergence
 from gui.plots.costs import CostHistogram
@@ -23,3 +25,23 @@ def plots_for(setup: Setup, stage: Stage) -> dict[str, Scene]:
     if setup.sampler.cost_unit == "proposals":
         plots["Proposals"] = CostHistogram(setup.sampler)
     return {**plots, DRAWS: histogram}  # a figure has the histogram in the table's place
+
+
+def listed_draws(
+    setup: Setup, snapshot: Snapshot, *, briefly: bool = False
+) -> tuple[list[str], list[list[str]]]:
+    """Headings, and the recent draws with the latest first."""
+    names, labels = ("x", *setup.columns.details[-1 if briefly else 0 :], "cost"), setup.target.labels
+    digits, most = (4, 20) if briefly else (10, None)
+    columns: list[list[float]] = [
+        snapshot.recent[name][::-1][:most].tolist() if snapshot.n else [] for name in names
+    ]
+    rows = [
+        [
+            f"{snapshot.n - age:,}",
+            labels[int(x)] if labels else brief(x, 10 if isinstance(x, int) else digits),
+            *(brief(cell, digits) for cell in rest),
+        ]
+        for age, (x, *rest) in enumerate(zip(*columns, strict=True))
+    ]
+    return ["draw", *names[:-1], "cost" if briefly else setup.sampler.cost_unit], rows

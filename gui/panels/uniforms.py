@@ -4,14 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PySide6.QtCore import Signal
-
 from engine.analysis.fit import p_text
 from engine.experiment import Experiment, Setup
 from engine.generator_run import GeneratorRun, GeneratorSnapshot
 from engine.lessons.proofs import GENERATOR_PROOF, proof_named
 from engine.lessons.quantities import filled
-from engine.numerals import counted
+from engine.numerals import brief, counted
 from gui.drawing.scene import Frame
 from gui.forms.generator_form import GeneratorForm
 from gui.panels.explained import ExplainedPanel, StagedSetup
@@ -33,8 +31,6 @@ class StagedGenerator(StagedSetup):
 
 class UniformsPanel(ExplainedPanel[StagedGenerator]):
     name = "uniforms"
-    generator_chosen = Signal(object)
-    """With the experiment whose generator and seed the other panels should take."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -134,6 +130,10 @@ class UniformsPanel(ExplainedPanel[StagedGenerator]):
         snapshot: GeneratorSnapshot = frame.snapshot
         for label, test in zip(self.tests, snapshot.tests, strict=True):
             _tick(label, f"{test.name}: {test.verdict}", test.passed)
+        failed = [test.name.lower() for test in snapshot.tests if test.passed is False]
+        self.standing.setText(f"n = {snapshot.n:,}" + f" · fails: {', '.join(failed)}" * bool(failed))
+        recent = enumerate(snapshot.recent[:-21:-1].tolist())
+        self.latest.show_rows(("number", "U"), [(f"{snapshot.n - age:,}", brief(u, 6)) for age, u in recent])
         p_values = [
             f"{test.name.lower()} {p_text(test.p_value)}"
             for test in snapshot.tests

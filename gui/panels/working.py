@@ -10,7 +10,7 @@ from engine.distributions.continuous.law import Continuous
 from engine.distributions.continuous.typed import TypedCdf, TypedPdf
 from engine.errors import InputError
 from gui.dialogs.reading import ReadingDialog
-from gui.widgets.basics import Label, button, column, heading, restyle
+from gui.widgets.basics import Label, blank, button, column, heading, restyle, show_if
 from gui.widgets.fields import TextField
 from gui.worker import Worker, unexpected
 
@@ -35,7 +35,10 @@ class Working(QWidget):
         self._deriving.abandon()
         self._law = law if isinstance(law, Continuous) and law.kind == "continuous" else None
         self._derivation, typed = None, isinstance(law, TypedPdf | TypedCdf)
-        self.setVisible(typed)
+        if law:
+            show_if(self, typed)
+        else:
+            blank(self)
         self.show_button.setEnabled(False)
         if law and typed:
             self.status.say("Working it out…")

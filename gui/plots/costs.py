@@ -6,7 +6,7 @@ from engine.analysis.tally import COST_BINS
 from engine.methods.base import Sampler
 from engine.numerals import brief
 from gui.drawing.canvas import Canvas
-from gui.drawing.scale import Scale, from_zero
+from gui.drawing.scale import Scale, from_zero, tall_enough
 from gui.drawing.scene import Frame, Key, Scene
 from gui.stages.stage import bar_sides
 
@@ -31,6 +31,9 @@ class CostHistogram(Scene):
                 else [Key("dashes", "theory", f"expected: {brief(self._expected)}")]
             ),
         )
+
+    def scales(self, frame: Frame) -> tuple[Scale, Scale]:
+        return self.x, tall_enough(self.y, frame.snapshot.costs[self._costs].max() / max(frame.snapshot.n, 1))
 
     def paint_front(self, canvas: Canvas) -> None:
         if self._law is not None:

@@ -7,18 +7,22 @@ import numpy as np
 
 from engine.analysis.axis import Axis, Curve
 from engine.analysis.tally import Snapshot
-from engine.arrays import Floats
+from engine.arrays import Floats, Integers
 from engine.distributions.base import Distribution
+from engine.distributions.discrete.table import Table
 from engine.numerals import brief
 from gui import theme
 from gui.drawing.canvas import RIGHT, Canvas
-from gui.drawing.scale import from_zero, value_scale
+from gui.drawing.scale import Scale, from_zero, tall_enough, value_scale
 from gui.drawing.scene import LEAVES_STAGE, Frame, Key, Scene, between
 from gui.stages.stage import bar_sides
 
 Rival = tuple[Distribution, str, str]
 """Another law to overlay, its colour and its name."""
 _BRICKS, _NAMED_BRANCHES = 4, 8
+_BARS_FROM = ((5000, 160), (1000, 24), (300, 16), (0, 12))
+"""The most bars for so many draws. With more, chance alone would make a right sample look wrong."""
+_ALWAYS_APART = 32
 
 
 class Histogram(Scene):
@@ -45,7 +49,7 @@ class Histogram(Scene):
         if mistaken:
             self._laws.append((mistaken, "rejected", "law of the diagnosis"))
             tallest = np.clip(mistaken.y.max() / axis.heights(np.array(1.0)), tallest, 4 * tallest)
-        self._filled_at = math.ceil(_BRICKS / max(tallest, 0.01)) if bricks else 1
+        self._filled_at = math.ceil(_BRICKS / max(min(tallest * self._joined(0), 1), 0.01)) if bricks else 1
         top = 1.35 * float(axis.heights(np.array(tallest)))
         self.x, self.y = (
             value_scale(axis),
@@ -57,6 +61,10 @@ class Histogram(Scene):
     def keys(self, frame: Frame) -> tuple[Key, ...]:
         filling = frame.snapshot.n < self._filled_at
         sample = [Key("bar", "sample", "sample: a brick a draw" if filling else "sample")]
+        if self._axis.discrete and (joined := self._joined(frame.snapshot.n)) > 1:
+            sample = [
+                Key("bar", "sample", f"sample, averaged over {joined * self._axis.bar_width:,.0f} values")
+            ]
         if self._branches:
             named = range(min(self._branches, _NAMED_BRANCHES))
             sample = [
@@ -93,32 +101,48 @@ class Histogram(Scene):
             canvas.lines(outline.x, 0, outline.x, outline.y, colour, 0.1, opacity=0.6)
         canvas.dots(outline.x, outline.y, colour, 0.3, hollow=rival)
 
-    def _heights(self, counts: Floats, n: int) -> Floats:
-        return self._axis.heights(counts / max(n, self._filled_at))
+    def _joined(self, n: int) -> int:
+        """How many of the axis's bars make one on screen."""
+        bars, law = len(self._axis.centres), self._axis.law
+        if self._axis.discrete and (bars <= _ALWAYS_APART or isinstance(law, Table)):
+            return 1
+        return math.ceil(bars / next(most for least, most in _BARS_FROM if n >= least))
+
+    def _stacks(self, snapshot: Snapshot) -> tuple[Floats, Integers, Floats, Floats]:
+        """The bars' edges and counts; then the heights of bars and of spikes, summed up the branches from 0."""
+        axis, bars, n = self._axis, len(self._axis.centres), max(snapshot.n, self._filled_at)
+        stacked = len(snapshot.branch_bars) and self._branches
+        rows = snapshot.branch_bars if stacked else np.append(snapshot.bars, snapshot.spikes)[None]
+        totals = np.vstack((np.zeros(rows.shape[1], dtype=int), rows.cumsum(axis=0)))
+        ends = np.append(np.arange(0, bars, self._joined(snapshot.n)), bars)
+        counts = np.add.reduceat(totals[:, 1 : bars + 1], ends[:-1], axis=1)
+        heights = axis.heights(counts / n / np.diff(ends))
+        return axis.edges[ends], counts[-1], heights, totals[:, bars + 2 :] / n * self._spike_scale
+
+    def scales(self, frame: Frame) -> tuple[Scale, Scale]:
+        _, _, heights, spikes = self._stacks(frame.snapshot)
+        return self.x, tall_enough(self.y, max(heights.max(), spikes.max(initial=0)))
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
         snapshot: Snapshot = frame.snapshot
-        axis, bars = self._axis, len(self._axis.centres)
-        left, right = bar_sides(axis.centres, axis.bar_width, 0.8 if axis.discrete else 0.92)
-        stacked = len(snapshot.branch_bars) and self._branches
-        rows = snapshot.branch_bars if stacked else np.append(snapshot.bars, snapshot.spikes)[None]
-        totals = np.vstack((np.zeros(rows.shape[1]), rows.cumsum(axis=0)))
+        axis, (edges, counts, heights, spikes) = self._axis, self._stacks(snapshot)
+        gap = axis.bar_width * (0.1 if axis.discrete else 0.04)
+        left, right = edges[:-1] + gap, edges[1:] - gap
         canvas.clip()
-        for i in range(len(rows)):
-            colour = theme.series(i) if stacked else "sample"
-            low, high = self._heights(totals[i : i + 2, 1 : bars + 1], snapshot.n)
-            canvas.bars(left, right, low, high, colour, 0.8)
+        for i in range(len(heights) - 1):
+            colour = theme.series(i) if len(snapshot.branch_bars) and self._branches else "sample"
+            canvas.bars(left, right, heights[i], heights[i + 1], colour, 0.8)
             if len(self._spikes):
-                low, high = (
-                    totals[i : i + 2, bars + 2 :] / max(snapshot.n, self._filled_at) * self._spike_scale
-                )
-                canvas.bars(*bar_sides(axis.spikes, 0.6 * canvas.em / canvas.per_x, 1), low, high, colour)
+                sides = bar_sides(axis.spikes, 0.6 * canvas.em / canvas.per_x, 1)
+                canvas.bars(*sides, spikes[i], spikes[i + 1], colour)
         if snapshot.n < self._filled_at:
-            joints = np.array(
-                [(i, k) for i, count in enumerate(snapshot.bars[1:-1]) for k in range(1, count)], dtype=int
-            ).reshape(-1, 2)
-            heights = self._heights(joints[:, 1].astype(float), snapshot.n)
-            canvas.lines(left[joints[:, 0]], heights, right[joints[:, 0]], heights, "paper", 0.1)
+            bar, brick = (
+                np.array([(i, k) for i, count in enumerate(counts) for k in range(1, count)], dtype=int)
+                .reshape(-1, 2)
+                .T
+            )
+            joints = heights[-1, bar] * brick / counts[bar]
+            canvas.lines(left[bar], joints, right[bar], joints, "paper", 0.1)
         canvas.unclip()
         self._paint_remarks(canvas, snapshot)
         if frame.returned and LEAVES_STAGE <= frame.t < 1:
@@ -148,12 +172,11 @@ class Histogram(Scene):
                     RIGHT if spike < np.mean(canvas.x) else (1, 0.5),
                     size=0.92,
                     gap=0.8,
+                    backed=True,
                 )
 
     def _paint_falling(self, canvas: Canvas, x: float, t: float, snapshot: Snapshot) -> None:
-        below = snapshot.bars[int(self._axis.bar_of(np.array(x))) + 1]
-        floor = min(float(self._heights(np.array(float(below)), snapshot.n)), canvas.y[1])
+        (edges, _, heights, _), place = self._stacks(snapshot), self._axis.position(x).item()
+        floor = np.pad(heights[-1], 1)[edges.searchsorted(place)]
         top = canvas.y[1] + canvas.box.top() / canvas.per_y
-        canvas.ball(
-            canvas.within_x(self._axis.position(x).item()), between(top, floor, min(1, 1.25 * t)), "sample"
-        )
+        canvas.ball(canvas.within_x(place), between(top, floor, min(1, 1.25 * t)), "sample")

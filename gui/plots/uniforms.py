@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from gui.drawing.canvas import Canvas
-from gui.drawing.scale import Scale, from_zero
+from gui.drawing.scale import Scale, from_zero, tall_enough
 from gui.drawing.scene import Frame, Key, Scene
 
 _MOST_POINTS, _FEW_POINTS = 6000, 200
@@ -27,15 +27,25 @@ class UniformHistogram(Scene):
     x, y = Scale("U", (-0.01, 1.01)), from_zero("density", 2.2)
     legend = (Key("bar", "sample", "sample"), Key("line", "theory", "uniform density"))
 
+    @staticmethod
+    def _heights(frame: Frame) -> Floats:
+        bars, n = frame.snapshot.bars, frame.snapshot.n
+        if n < 50 * len(bars):
+            bars = bars.reshape(math.gcd(len(bars), 10), -1).sum(axis=1)
+        return bars * len(bars) / max(n, 1)
+
+    def scales(self, frame: Frame) -> tuple[Scale, Scale]:
+        return self.x, tall_enough(self.y, self._heights(frame).max())
+
     def paint(self, canvas: Canvas, frame: Frame) -> None:
-        bars = frame.snapshot.bars
-        edges = np.linspace(0, 1, len(bars) + 1)
+        heights = self._heights(frame)
+        edges = np.linspace(0, 1, len(heights) + 1)
         canvas.clip()
         canvas.bars(
             edges[:-1] + 0.002,
             edges[1:] - 0.002,
             0,
-            bars * len(bars) / max(frame.snapshot.n, 1),
+            heights,
             "sample",
             0.8,
         )

@@ -1,12 +1,15 @@
-"""Composition: U lands on the weights, a branch lights up, and that branch makes the draw."""
+"""Composition: a lane for each branch, on the histogram's own axis.
 
-from statistics import fmean
+The first uniform picks a lane by the weights. The second crosses it to the branch's CDF, and X falls from there.
+"""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainterPath
 
-from engine.analysis.axis import axis_for
+from engine.analysis.axis import Axis, Curve, staircase
 from engine.distributions.base import Distribution
 from engine.language.writing import target_text
 from engine.methods.composition import BranchDrew, BranchPicked, Composition
@@ -15,180 +18,199 @@ from engine.numerals import brief
 from gui import theme
 from gui.drawing.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from gui.drawing.scene import Frame, Key, between
-from gui.stages.stage import U_KEY, Stage, bar_sides
+from gui.stages.stage import Grip, Stage, bar_sides, paint_grip
+from gui.typeset import typeset
 
-_MOST_PLOTS, _MOST_BRANCHES = 4, 200
-_BAR, _CHIPS = (0.8, 0.9), (0.56, 0.66)
+_MOST_LANES, _MOST_TITLES = 100, 10
+_BAR, _LANES_FROM = (-3.6, -0.4), 1.4
+"""In ems from the left of the plot."""
 
 
-class _BranchPlot:
-    def __init__(self, law: Distribution) -> None:
-        self.axis, self.name = axis_for(law), target_text(law)[:80]
-        self.outline = self.axis.outline(law)
-        self.top = float(self.axis.heights(self.axis.shares(law)).max()) * 1.1 or 1.0
+def title_of(law: Distribution) -> str:
+    """A named law by its name and numbers, and any other by its formula."""
+    numbers = [value for value in law.arguments.values() if not isinstance(value, str)]
+    if law.family == "point":
+        return "" if law.labels else f"X={brief(law.lo)}".replace("−", "-")
+    if (
+        numbers
+        and all(isinstance(value, Real) for value in numbers)
+        and not any(mark in target_text(law) for mark in '"[')
+    ):
+        name = law.family.replace("_", " ").capitalize()
+        listed = ",".join(brief(float(value)) for value in numbers)
+        return rf"\text{{{name}}}({listed})".replace("−", "-")
+    return law.latex
+
+
+@dataclass(frozen=True)
+class _Lane:
+    cdf: Curve
+    weighted: Curve
+    """The branch's density or probabilities, times its weight."""
+    title: str
+
+
+def _lane(sampler: Composition, branch: int, axis: Axis, weight: float) -> _Lane:
+    law, nothing = sampler.branches.parts[branch], Curve(np.empty(0), np.empty(0))
+    title = title_of(law) if len(sampler.branches.parts) <= _MOST_TITLES else ""
+    title = title if typeset(title) else ""
+    if not law.has_theory:
+        return _Lane(nothing, nothing, title)
+    if axis.discrete:
+        totals = sampler.totals_at(branch, axis.cuts)
+        return _Lane(staircase(axis, totals), Curve(axis.centres, weight * np.diff(totals)), title)
+    if law.kind == "discrete":
+        return _Lane(axis.cdf(law), nothing, title)
+    outline = axis.outline(law)
+    heights = np.minimum(
+        outline.y, 1.2 * axis.heights(axis.shares(law)).max()
+    )  # a pole must not flatten the rest
+    return _Lane(axis.cdf(law), Curve(outline.x, weight * heights), title)
 
 
 class CompositionStage(Stage):
-    result_gap = -0.45  # astride the axis, since the cards come down close to it
+    result_gap = -0.45  # astride the axis, since the lowest lane stands on it
     legend = (
-        U_KEY,
-        Key("band", "muted", "weights, and the branches' laws"),
+        Key("dot", "uniform", "U₁, then U₂"),
+        Key("line", "muted", "a branch's CDF"),
+        Key("band", "muted", "its law, times its weight"),
         Key("dot", "sample", "the draw"),
     )
 
     def __init__(self, sampler: Composition) -> None:
         super().__init__(sampler)
-        self._weights = [float(weight) for weight in sampler.branches.weights]
         self._totals = np.append(0, sampler.branches.cumulative)
-        self._plots = [_BranchPlot(part) for part in sampler.branches.parts[:_MOST_BRANCHES]]
-        self._roomy = len(self._weights) <= _MOST_PLOTS
-        """Every branch has a plot; with more, each has a chip, and only the chosen one a plot."""
+        self._weights, self._totals_at = np.diff(self._totals), sampler.totals_at
+        heights = np.maximum(
+            self._weights, min(0.2, 0.7 / len(self._weights))
+        )  # a rare branch must still be legible
+        self._levels = np.append(0, heights.cumsum()) / heights.sum()
+        self._lanes = [
+            _lane(sampler, j, self.axis, weight) for j, weight in enumerate(self._weights[:_MOST_LANES])
+        ]
+        self._scale = (
+            max(
+                lane.weighted.y.max(initial=0) / height
+                for lane, height in zip(self._lanes, np.diff(self._levels), strict=False)
+            )
+            or 1
+        )
+        if len(self._weights) <= _MOST_TITLES:
+            self.grips = [Grip(-math.inf, self.x.span[0], level) for level in self._totals[1:-1]]
 
     @staticmethod
-    def _unit(canvas: Canvas) -> Canvas:
-        left = canvas.x[0] - 3.8 * canvas.em / canvas.per_x  # there is no vertical axis to leave room for
-        return canvas.inset(left, 0, canvas.x[1], 1, (0, 1), (0, 1))
+    def _across(canvas: Canvas, ems: float) -> float:
+        return canvas.x[0] + ems * canvas.em / canvas.per_x
 
-    def _slot(self, branch: int) -> tuple[float, float]:
-        count = len(self._weights)
-        return (branch + 0.04) / count, (branch + 0.96) / count
+    def _inside(self, canvas: Canvas, branch: int) -> Canvas:
+        """A lane, from 0 to 1 upwards."""
+        low, high = self._levels[branch : branch + 2]
+        margin = min(0.45 * canvas.em / canvas.per_y, (high - low) / 8)
+        return canvas.inset(canvas.x[0], low + margin, canvas.x[1], high - margin, canvas.x, (0, 1))
 
-    def _card(self, branch: int) -> tuple[float, float, float, float]:
-        left, right = self._slot(branch) if self._roomy else (0.27, 0.73)
-        return left, 0.1, right, _CHIPS[1] if self._roomy else 0.5
-
-    def _paint_link(self, unit: Canvas, branch: int, width: float) -> None:
-        start, end = self._totals[branch : branch + 2].mean(), float(fmean(self._slot(branch)))
-        path, middle = QPainterPath(unit.point(start, _BAR[0])), (_BAR[0] + _CHIPS[1]) / 2
-        path.cubicTo(unit.point(start, middle), unit.point(end, middle), unit.point(end, _CHIPS[1]))
-        unit.path(path, theme.series(branch), width)
-
-    def _inner(self, unit: Canvas, branch: int) -> Canvas:
-        left, bottom, right, top = self._card(branch)
-        across, up, plot = unit.em / unit.per_x, unit.em / unit.per_y, self._plots[branch]
-        bottom += 2.7 * up
-        return unit.inset(
-            left + across,
-            bottom,
-            right - across,
-            max(top - 1.9 * up, bottom + up / 2),
-            plot.axis.span,
-            (0, plot.top),
+    def _paint_ground(self, canvas: Canvas, branch: int, opacity: float) -> None:
+        (start, end), (low, high) = self._totals[branch : branch + 2], self._levels[branch : branch + 2]
+        left, bar, lane = (self._across(canvas, ems) for ems in (*_BAR, _LANES_FROM))
+        gap, colour = min(1 / canvas.per_y, (high - low) / 4), theme.series(branch)
+        canvas.bars(left, bar, start, end, colour, 5 * opacity)
+        canvas.polygon(
+            [bar, lane, canvas.x[1], canvas.x[1], lane, bar],
+            [start, low + gap, low + gap, high - gap, high - gap, end],
+            colour,
+            opacity,
         )
-
-    def _paint_plot(self, unit: Canvas, branch: int) -> None:
-        (left, bottom, right, top), plot, colour = (
-            self._card(branch),
-            self._plots[branch],
-            theme.series(branch),
-        )
-        box = QRectF(unit.point(left, top), unit.point(right, bottom))
-        unit.card(box, colour, "edge", opacity=0.05)
-        name = f"{branch + 1}: {plot.name}"
-        while unit.text_width(name, 0.88) > box.width() - unit.em and len(name) > 4:
-            name = name[:-2] + "…"
-        unit.text((left + right) / 2, top, name, "text", BELOW, size=0.88, gap=0.3)
-        inner, x, heights = self._inner(unit, branch), plot.outline.x, np.minimum(plot.outline.y, plot.top)
-        if plot.axis.discrete:
-            inner.bars(*bar_sides(x, plot.axis.bar_width, min(0.8, 0.1 * len(x))), 0, heights, colour, 0.8)
-        else:
-            inner.area(x, 0, heights, colour, 0.55)
-            inner.lines(plot.axis.spikes, 0, plot.axis.spikes, plot.top, colour, 0.2)
-        inner.lines(inner.x[0], 0, inner.x[1], 0, "muted", 0.075)
-        for end in {x[0], x[-1]}:
-            label = plot.axis.name_at(end)[:10] if plot.axis.discrete else brief(end, 2)
-            inner.text(end, 0, label, "muted", BELOW, size=0.78, gap=0)
 
     def paint_back(self, canvas: Canvas) -> None:
         canvas.unclip()
-        unit = self._unit(canvas)
-        for branch, weight in enumerate(self._weights[:_MOST_BRANCHES]):
-            start, end = self._totals[branch : branch + 2]
-            unit.bars(start, max(start, end - 1 / unit.per_x), *_BAR, theme.series(branch), 0.45)
-            unit.text(
-                (start + end) / 2, fmean(_BAR), brief(weight, 3), size=0.92, room=weight * unit.per_x - 4
-            )
-            self._paint_link(unit, branch, 0.08)
-            if self._roomy:
-                self._paint_plot(unit, branch)
-            else:
-                left, right = self._slot(branch)
-                unit.bars(left, right, *_CHIPS, theme.series(branch), 0.3)
-                unit.text(
-                    (left + right) / 2,
-                    fmean(_CHIPS),
-                    f"{branch + 1}",
-                    size=0.88,
-                    room=(right - left) * unit.per_x,
-                )
-        unit.text(0, _BAR[1], "0", "muted", (0, 1), size=0.85, gap=0)
-        unit.text(1, _BAR[1], "1", "muted", (1, 1), size=0.85, gap=0)
+        for branch, lane in enumerate(self._lanes):
+            self._paint_ground(canvas, branch, 0.08)
+            inside, colour, x = self._inside(canvas, branch), theme.series(branch), lane.weighted.x
+            heights = lane.weighted.y / self._scale / np.diff(self._levels)[branch]
+            if self.axis.discrete:
+                inside.bars(*bar_sides(x, self.axis.bar_width), 0, 0.8 * heights, colour, 0.35)
+            elif len(x):
+                inside.area(x, 0, 0.8 * heights, colour, 0.35)
+            inside.curve(lane.cdf.x, lane.cdf.y, colour, 0.19)
+        left = self._across(canvas, _BAR[0])
+        for level in (0, 1):
+            canvas.text(left, level, str(level), "muted", LEFT, size=0.85)
+        canvas.text(self._across(canvas, sum(_BAR) / 2), 0, "weights", "text", BELOW, size=0.92, gap=0.4)
 
-    def _paint_shares(self, unit: Canvas, frame: Frame, chosen: int | None) -> None:
+    def paint_front(self, canvas: Canvas) -> None:
+        canvas.unclip()
+        for grip in self.grips:
+            paint_grip(canvas, self._across(canvas, sum(_BAR) / 2), grip.level)
+
+    def _paint_titles(self, canvas: Canvas, frame: Frame) -> None:
         counts, n = frame.snapshot.branch_bars.sum(axis=1), frame.snapshot.n
-        for branch in range(len(self._weights)) if self._roomy else [] if chosen is None else [chosen]:
-            left, bottom, right, _ = self._card(branch)
-            share = f"{counts[branch] / n:.3f}" if n else "–"
-            unit.text(
-                (left + right) / 2,
-                bottom,
-                f"share {share} · weight {self._weights[branch]:.3f}",
-                "muted",
-                ABOVE,
-                size=0.85,
-                room=(right - left) * unit.per_x,
+        for branch, lane in enumerate(self._lanes):
+            inside, room = self._inside(canvas, branch), self._weights[branch] * canvas.per_y / canvas.em
+            middle, seen = self._totals[branch : branch + 2].mean(), bool(n and room > 3.2)
+            if room > 1.1:
+                at = self._across(canvas, sum(_BAR) / 2), middle
+                canvas.text(
+                    *at,
+                    brief(self._weights[branch], 3),
+                    anchor=ABOVE if seen else (0.5, 0.5),
+                    gap=0,
+                    bold=True,
+                )
+                canvas.text(*at, f"{counts[branch] / max(n, 1):.1%}" * seen, anchor=BELOW, gap=0, size=0.85)
+            if inside.box.height() < 0.9 * canvas.em:
+                continue
+            late = len(lane.cdf.x) and np.interp(np.mean(canvas.x), lane.cdf.x, lane.cdf.y) < 0.5
+            x, y, anchor = (
+                (self._across(canvas, _LANES_FROM + 8), 1, (0, 0)) if late else (canvas.x[1], 0, (1, 1))
             )
+            if lane.title:
+                tallest = min(inside.box.height() - 0.3 * canvas.em, 2.4 * canvas.em)
+                inside.formula(x, y, lane.title, anchor, share=0.36, tallest=tallest, gap=0.3)
+            else:
+                inside.text(x, y, f"branch {branch + 1}", "text", anchor, size=0.85, gap=0.1, backed=True)
 
     def paint(self, canvas: Canvas, frame: Frame) -> None:
-        unit, drawn, picked = self._unit(canvas), frame.latest(UniformDrawn), frame.latest(BranchPicked)
-        branch = picked.branch if picked and picked.branch < len(self._plots) else None
-        if branch is not None:
-            left, bottom, right, top = self._card(branch)
-            self._paint_link(unit, branch, 0.3 * frame.progress(picked))
-            if not self._roomy:
-                unit.bars(*self._slot(branch), *_CHIPS, theme.series(branch), 0.5)
-                unit.lines(fmean(self._slot(branch)), _CHIPS[0], 0.5, top, theme.series(branch), 0.2)
-                self._paint_plot(unit, branch)
-            outline = QPainterPath()
-            outline.addRoundedRect(
-                QRectF(unit.point(left, top), unit.point(right, bottom)), 0.4 * unit.em, 0.4 * unit.em
+        drawn, picked = frame.latest(UniformDrawn), frame.latest(BranchPicked)
+        if picked:
+            self._paint_ground(canvas, picked.branch, 0.1 * frame.progress(picked))
+            self._paint_draw(canvas, frame, picked.branch)
+        self._paint_titles(canvas, frame)
+        if not drawn:
+            return
+        left, bar, lane = (self._across(canvas, ems) for ems in (*_BAR, _LANES_FROM))
+        y = drawn.u * frame.progress(drawn)
+        canvas.lines(
+            [left, bar - 0.5 * canvas.em / canvas.per_x],
+            y,
+            [left + 0.5 * canvas.em / canvas.per_x, bar],
+            y,
+            "uniform",
+            0.25,
+        )
+        if not frame.latest(InnerUniform) and not frame.latest(BranchDrew):
+            t = frame.progress(picked)
+            x, y = (
+                between(bar, lane, t),
+                between(y, self._levels[picked.branch :][:2].mean() if picked else y, t),
             )
-            unit.path(outline, theme.series(branch), 0.22 * frame.progress(picked))
-        self._paint_shares(unit, frame, branch)
-        if drawn:
-            y = between(1.02, _BAR[1], frame.progress(drawn))
-            unit.lines(drawn.u, y, drawn.u, y - np.ptp(_BAR), "uniform", 0.18)
-            unit.ball(drawn.u, y, "uniform")
-            unit.text(
-                drawn.u,
-                0.965,
-                self.live(drawn),
-                "uniform",
-                RIGHT if drawn.u < 0.7 else LEFT,
-                gap=0.9,
-                tag=True,
-            )
-        if branch is not None:
-            self._paint_draw(canvas, frame, self._inner(unit, branch), self._plots[branch])
+            canvas.ball(x, y, "uniform")
+            canvas.text(x, y, self.live(drawn), "uniform", RIGHT, gap=1, tag=True)
 
-    def _paint_draw(self, canvas: Canvas, frame: Frame, inner: Canvas, plot: _BranchPlot) -> None:
-        own, drew = frame.latest(InnerUniform), frame.latest(BranchDrew)
-        if own and not drew:
-            inner.text(fmean(inner.x), plot.top / 2, self.live(own), "uniform", tag=True)
-        if not drew:
-            return
-        labels = plot.axis.law.labels
-        x = labels.index(self.axis.law.show(drew.x)) if labels else drew.x
-        x, y = inner.within_x(plot.axis.position(x).item()), between(plot.top, 0, frame.progress(drew))
-        inner.lines(x, plot.top, x, y, "text", 0.1)
-        if not frame.returned:
-            inner.ball(x, y, "sample")
-            return
-        start = inner.point(x, 0)
-        x0 = canvas.x[0] + (start.x() - canvas.box.left()) / canvas.per_x
-        y0, t = (canvas.box.bottom() - start.y()) / canvas.per_y, frame.progress(frame.returned, 0, 0.4)
-        x1 = self.place(canvas, drew.x)
-        if frame.t <= 0.4:
-            canvas.ball(between(x0, x1, t), between(y0, 0.08, t), "sample")
-        inner.dots(x, 0, "sample", 0.3)
-        self.paint_drop(canvas, frame, x1, 0.08, 0.4)
+    def _paint_draw(self, canvas: Canvas, frame: Frame, branch: int) -> None:
+        own, drew, inside = frame.latest(InnerUniform), frame.latest(BranchDrew), self._inside(canvas, branch)
+        x = start = self._across(canvas, _LANES_FROM)
+        y = level = between(0.5, own.u, frame.progress(own)) if own else 0.5
+        if drew:
+            below, through = 0.0, 1.0
+            if branch < len(self._lanes) and len(self._lanes[branch].cdf.x):
+                below, through = self._totals_at(branch, np.array([np.nextafter(drew.x, -np.inf), drew.x]))
+            # A branch that does not invert its F meets it at another height.
+            landing, t = min(max(level, below), through), frame.progress(drew)
+            x, y = between(start, self.place(canvas, drew.x), t), between(level, landing, t)
+            inside.lines(start, level, x, y, "uniform", 0.18, dashed=not own or abs(landing - level) > 1e-6)
+        if own:
+            inside.dots(start, level, "uniform", 0.3)
+            inside.text(start, level, self.live(own), "uniform", (0, float(level < 0.6)), gap=0.5, tag=True)
+        if frame.returned:
+            self.paint_drop(canvas, frame, x, (canvas.box.bottom() - inside.point(x, y).y()) / canvas.per_y)
+        elif own or drew:
+            inside.ball(x, y, "uniform")

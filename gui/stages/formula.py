@@ -54,6 +54,10 @@ class DirectStage(FormulaStage, SliceStage):
         super().__init__(sampler)
         self.totals = 1 - self.totals if self.falling else self.totals
 
+    def paint(self, canvas: Canvas, frame: Frame) -> None:
+        self.paint_masses(canvas, frame)
+        super().paint(canvas, frame)
+
 
 class InversionStage(FormulaStage):
     slices = False

@@ -13,7 +13,7 @@ from engine.methods.base import Sampler
 from engine.methods.envelopes import Judged, Proposed, Raised
 from engine.methods.rejection.sampler import AcceptReject
 from engine.numerals import brief
-from gui.drawing.canvas import ABOVE, RIGHT, Canvas
+from gui.drawing.canvas import ABOVE, LEFT, RIGHT, Canvas
 from gui.drawing.scale import from_zero
 from gui.drawing.scene import Frame, Key, between
 from gui.stages.stage import Stage, bar_sides
@@ -76,7 +76,7 @@ class RejectionStage(Stage):
             canvas.lines(self.axis.spikes, 0, self.axis.spikes, self._spikes[0], "theory", 0.3)
 
     def paint_front(self, canvas: Canvas) -> None:
-        at, words = self._least.at, "least c" if self.concealed else f"least c = {brief(self._least.c)}"
+        at, words = self._least.at, "least c" if canvas.discreet else f"least c = {brief(self._least.c)}"
         place = self.axis.position(at).item() if math.isfinite(at) else at
         where = f"as x → {brief(at)}" if math.isinf(at) else f"at x = {self.axis.law.show(at)[:20]}"
         if (
@@ -85,7 +85,15 @@ class RejectionStage(Stage):
         ):
             canvas.diamond(place, height, "theory", 0.5)
             words = f"◆ {words}"
-        canvas.text(canvas.x[1], canvas.y[1], f"{words} binds {where}", "theory", (1, 0), size=0.92)
+        canvas.text(
+            canvas.x[1],
+            canvas.y[1],
+            words if canvas.discreet else f"{words} binds {where}",
+            "theory",
+            (1, 0),
+            size=0.92,
+            backed=True,
+        )
 
     def _marks(self, y: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
         """Where proposals are drawn; NaN for one that is off the axis."""
@@ -127,12 +135,25 @@ class RejectionStage(Stage):
             self.paint_drop(canvas, frame, self.place(canvas, frame.returned.x), y)
             return
         canvas.lines(x, 0, x, y, "uniform", 0.16)
+        if judged and not off_axis:
+            level, reach = self._marks(judged.y, judged.threshold)[1], 0.7 * canvas.em / canvas.per_x
+            canvas.lines(x - reach, level, x + reach, level, "theory", 0.25)
         colour = ("accepted" if judged.accepted else "rejected") if judged else "uniform"
         if colour != "rejected":
             canvas.ball(x, y, colour, this.progress(proposed))
-        words = ("accept" if judged.accepted else "reject") if judged else self.live(raised or proposed)
+        words = (
+            f"{self.live(judged)}: {'accept' if judged.accepted else 'reject'}"
+            if judged
+            else self.live(raised or proposed)
+        )
         canvas.text(
-            x, y, words + " (off the axis)" * off_axis, colour, RIGHT if y else ABOVE, gap=0.9, tag=True
+            x,
+            y,
+            words + " (off the axis)" * off_axis,
+            colour,
+            (RIGHT if x < np.mean(canvas.x) else LEFT) if y else ABOVE,
+            gap=0.9,
+            tag=True,
         )
 
 

@@ -8,15 +8,15 @@ from engine.methods.base import Sampler
 from engine.methods.inverse.guide import Guide
 from engine.methods.inverse.largest_first import LargestFirst
 from engine.methods.inverse.search import CellChosen, Examined, Search
-from engine.methods.steps import Omitted
+from engine.methods.steps import Omitted, UniformDrawn
 from engine.numerals import brief
 from gui.drawing.canvas import ABOVE, Canvas
 from gui.drawing.scale import probability_scale, with_margin
 from gui.drawing.scene import Frame, Key, between
-from gui.stages.stage import U_KEY, Stage, bar_sides
+from gui.stages.stage import U_KEY, Grip, Stage, bar_sides, paint_grip
 
 _ARRIVES = 0.2
-_MOST_REORDERED, _MOST_CELLS = 160, 64
+_MOST_REORDERED, _MOST_CELLS, _MOST_GRIPS = 160, 64, 20
 
 
 def _ordinal(count: int) -> str:
@@ -45,20 +45,20 @@ class SliceStage(Stage):
         if self.totals[-1] >= self.totals[0]:
             canvas.bars(left, right, 0, low, "theory", 0.13)
         canvas.bars(left, right, low, high, "theory", 0.85)
-        room = (right[0] - left[0]) * canvas.per_x - 2
-        for i in np.flatnonzero((high - low) * canvas.per_y > 1.2 * canvas.em):
-            # At the top of the slice, where the path of U is least likely to hide it.
-            y = max(high[i] - 0.8 * canvas.em / canvas.per_y, (low[i] + high[i]) / 2)
-            digits = 3 if room > 3.2 * canvas.em else 2
-            across = 0.77 if room > 6.5 * canvas.em else 0.5  # clear of the drop, where there is room
-            canvas.text(
-                between(left[i], right[i], across),
-                y,
-                brief(high[i] - low[i], digits),
-                "paper",
-                size=0.88,
-                room=room,
-            )
+
+    def paint_masses(self, canvas: Canvas, frame: Frame) -> None:
+        """Each at the top of its slice, or at the foot where the path of U would cross it."""
+        (left, right), line = self.sides, canvas.em / canvas.per_y
+        low, high = np.sort([self.totals[:-1], self.totals[1:]], axis=0)
+        room, u = (right[0] - left[0]) * canvas.per_x - 2, getattr(frame.latest(UniformDrawn), "u", -1)
+        for i in np.flatnonzero(high - low > 1.2 * line):
+            middle, roomy = (low[i] + high[i]) / 2, bool(room > 6.5 * canvas.em)
+            places = [max(high[i] - 0.9 * line, middle), *[min(low[i] + 0.7 * line, middle)] * roomy]
+            for y in [y for y in places if abs(y - u) > 0.75 * line][:1]:
+                mass = brief(high[i] - low[i], 3 if room > 3.2 * canvas.em else 2)
+                canvas.text(
+                    between(left[i], right[i], 0.77 if roomy else 0.5), y, mass, "paper", size=0.88, room=room
+                )
 
 
 class SearchStage(SliceStage):
@@ -69,8 +69,18 @@ class SearchStage(SliceStage):
         Key("band", "uniform", "examined, in order"),
     )
 
+    def __init__(self, sampler: Sampler) -> None:
+        super().__init__(sampler)
+        rows = len(sampler.target.arguments["values"]) if sampler.target.family == "table" else 0
+        if rows == len(self.edges) - 1 <= _MOST_GRIPS:  # a bar for each row
+            self.grips = [*map(Grip, *self.sides, self.totals[1:-1])]
+
     def _axis(self, sampler: Sampler) -> Axis:
         return axis_for(sampler.target, from_lowest=True)
+
+    def paint_front(self, canvas: Canvas) -> None:
+        for grip in self.grips:
+            paint_grip(canvas, between(grip.left, grip.right, 0.22), grip.level)
 
     def _bar(self, key: float) -> int:
         return int(np.clip(self.edges.searchsorted(key) - 1, 0, len(self.edges) - 2))
@@ -90,21 +100,22 @@ class SearchStage(SliceStage):
                 if skipped_from is not None:
                     ends = self._bar(skipped_from), self._bar(between(skipped_from, step.key, progress))
                     self._light(canvas, slice(min(ends), max(ends) + 1), progress)
-                self._examine(canvas, step.key, count, progress)
+                self._examine(canvas, step, count, progress)
                 reached, skipped_from = between(reached, canvas.within_x(step.key), progress), None
         if frame.returned:
             reached = between(
                 reached, self._found(canvas, frame), frame.progress(frame.returned, 0, _ARRIVES)
             )
+        self.paint_masses(canvas, frame)
         self.paint_uniform(canvas, frame, reached, ball=not frame.returned or frame.t <= _ARRIVES)
         self.paint_drop(
             canvas, frame, reached, getattr(frame.steps[0], "u", 0) if frame.steps else 0, _ARRIVES
         )
 
-    def _examine(self, canvas: Canvas, key: int, count: int, progress: float) -> None:
-        if not self.edges[0] < key < self.edges[-1]:
+    def _examine(self, canvas: Canvas, step: Examined, count: int, progress: float) -> None:
+        if not self.edges[0] < step.key < self.edges[-1]:
             return
-        (left, right), bar = self.sides, self._bar(key)
+        (left, right), bar = self.sides, self._bar(step.key)
         room = (self.edges[1] - self.edges[0]) * canvas.per_x + 2
         if room < canvas.em:  # too thin to be seen by its colour alone
             canvas.bars(left[bar], right[bar], 0, 1, "uniform", 0.22 * progress)
@@ -113,8 +124,18 @@ class SearchStage(SliceStage):
                 _ordinal(count) if room > 2.6 * canvas.em else f"{count}",
                 (left[bar] + right[bar]) / 2,
             )
+            top, line = self.totals[bar + 1], canvas.em / canvas.per_y
+            top = step.u + 0.8 * line if -0.8 * line < step.u - top < 2.2 * line else top  # clear of U's path
             canvas.text(
-                middle, self.totals[bar + 1], words, "uniform", ABOVE, size=0.92, bold=True, room=room
+                middle,
+                top,
+                words,
+                "uniform",
+                ABOVE,
+                size=0.92,
+                bold=True,
+                backed=True,
+                room=room,
             )
         self._light(canvas, slice(bar, bar + 1), progress)
 
@@ -141,7 +162,7 @@ class LargestFirstStage(SearchStage):
             np.linspace(-0.5, count - 0.5, count + 1),
             np.append(0, sampler.totals[:count]),
         )
-        self._order = sampler.order
+        self._order, self.grips = sampler.order, ()
         self.x = with_margin("x, in order of falling probability", -0.5, count - 0.5, self._name)
 
     def _name(self, position: float) -> str:

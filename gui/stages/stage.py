@@ -1,8 +1,10 @@
 """What every stage offers, and the motions that several share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from engine.analysis.axis import Axis
 from engine.methods.base import Sampler
@@ -14,6 +16,12 @@ from gui.drawing.scale import value_scale
 from gui.drawing.scene import LEAVES_STAGE, Frame, Key, Scene, between
 
 U_KEY = Key("dot", "uniform", "U")
+
+
+class Grip(NamedTuple):
+    left: float
+    right: float
+    level: float
 
 
 class Landing(Scene):
@@ -71,8 +79,8 @@ class Stage(Landing):
     probed = False
     """U is on the vertical axis, where the student can drag it."""
 
-    concealed = False
-    """A lesson is asking for a prediction, which no label should give away."""
+    grips: Sequence[Grip] = ()
+    """One for each boundary between the target's weights, if they can be dragged."""
 
     def __init__(self, sampler: Sampler) -> None:
         super().__init__(self._axis(sampler), sampler.tell)
@@ -81,8 +89,18 @@ class Stage(Landing):
     def _axis(self, sampler: Sampler) -> Axis:
         return method_axis(sampler)
 
+    def grip_at(self, x: float, y: float) -> int | None:
+        near = [(abs(y - grip.level), i) for i, grip in enumerate(self.grips) if grip.left <= x <= grip.right]
+        return min(near)[1] if near and min(near)[0] < 0.04 else None
+
     def rehearse(self, steps: tuple[Step, ...]) -> None:
         """A chance, on the engine's thread, to prepare what these steps will need."""
+
+
+def paint_grip(canvas: Canvas, x: float, y: float) -> None:
+    centre = canvas.point(x, y)
+    box = QRectF(centre.x() - 0.6 * canvas.em, centre.y() - 0.2 * canvas.em, 1.2 * canvas.em, 0.4 * canvas.em)
+    canvas.card(box, "paper", "text", rounding=0.2, width=0.08)
 
 
 def bar_sides(centres: np.ndarray, width: float, filled: float = 0.8) -> tuple[np.ndarray, np.ndarray]:

@@ -36,6 +36,25 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
         widget.style().polish(widget)
 
 
+def blank(widget: QWidget) -> None:
+    """Hide it but keep its place, so that what is below does not move. `show_if` ends this."""
+    if not widget.isHidden():
+        _keep_place(widget, True)
+        widget.hide()
+
+
+def show_if(widget: QWidget, wanted: object) -> None:
+    _keep_place(widget, False)
+    widget.setVisible(bool(wanted))
+
+
+def _keep_place(widget: QWidget, kept: bool) -> None:
+    policy = widget.sizePolicy()
+    if policy.retainSizeWhenHidden() != kept:
+        policy.setRetainSizeWhenHidden(kept)
+        widget.setSizePolicy(policy)
+
+
 class Label(QLabel):
     """Always plain text: a QLabel would take a user's <b>x</b> for markup."""
 
@@ -50,7 +69,7 @@ class Label(QLabel):
     def say(self, text: str) -> None:
         """It takes no room while it has nothing to say."""
         self.setText(text if len(text) < _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…")
-        self.setVisible(bool(text))
+        show_if(self, text)
 
 
 def heading(text: str) -> Label:

@@ -1,10 +1,13 @@
-"""Single fields. Each can show, beneath itself, why its value was refused."""
+"""Single fields. Each can show that its value was refused."""
 
 import math
+import time
 from collections.abc import Sequence
 from contextlib import suppress
+from html import escape
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.errors import InputError
@@ -19,6 +22,18 @@ from gui.widgets.numbers import number_text
 _LONGEST_TEXT = 10**6
 
 
+class _Entry(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """With no typing of its own to undo or redo, it leaves those keys to the set-up."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            keys = QKeySequence.StandardKey
+            if (event.matches(keys.Undo) and not self.isUndoAvailable()) or (
+                event.matches(keys.Redo) and not self.isRedoAvailable()
+            ):
+                return False
+        return super().event(event)
+
+
 class Field(QWidget):
     changed = Signal(bool)
     """True while the user is typing, when the next key is likely to follow."""
@@ -26,18 +41,20 @@ class Field(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.body = column(gap=4)
-        self.complaint = Label(kind="error", wrap=True)
-        self.setLayout(column(self.body, self.complaint, gap=2))
-        self.complaint.hide()
+        self.setLayout(self.body)
         self.input: QWidget | None = None
 
     def part_at(self, path: Sequence[str]) -> "Field":
         """The innermost field that an error's path leads to."""
         return self
 
+    def reason(self, error: InputError) -> str:
+        return error.message
+
     def mark(self, error: InputError | None) -> None:
-        self.complaint.say(error.message if error else "")
+        """The reason is said elsewhere, since words here would push the other fields about."""
         if self.input:
+            self.input.setToolTip(f"<p>{escape(error.message[:1000])}</p>" if error else "")
             restyle(self.input, "faulty", error is not None)
             self.input.setAccessibleDescription(error.message if error else "")
 
@@ -45,7 +62,7 @@ class Field(QWidget):
 class TextField(Field):
     def __init__(self, name: str, caption: str = "", placeholder: str = "") -> None:
         super().__init__()
-        self.input = self.entry = QLineEdit()
+        self.input = self.entry = _Entry()
         self.entry.setMaxLength(_LONGEST_TEXT)
         self.entry.setAccessibleName(name)
         self.entry.setPlaceholderText(placeholder)
@@ -66,11 +83,11 @@ class TextField(Field):
         self.entry.setText(text)
         self.entry.setCursorPosition(0)
 
-    def mark(self, error: InputError | None) -> None:
-        super().mark(error)
-        line, _, carets = (error.excerpt if error else "").partition("\n")
-        if error and "^" in carets and line.strip() in self.text() and (start := carets.index("^")) > 4:
-            self.complaint.say(f"{error.message}\nThe place is after “{line[:start].strip()[-20:]}”.")
+    def reason(self, error: InputError) -> str:
+        line, _, carets = error.excerpt.partition("\n")
+        if "^" in carets and line.strip() in self.text() and (start := carets.index("^")) > 4:
+            return f"{error.message} The place is after “{line[:start].strip()[-20:]}”."
+        return error.message
 
 
 class FormulaField(TextField):
@@ -106,6 +123,7 @@ class NumberField(TextField):
         super().__init__(name, caption)
         self._whole, self._whole_steps = whole, whole or whole_steps
         self.slider: Slider | None = None
+        self.moved_at = 0.0
         if span:
             self.slider = Slider(f"{name} slider", 100)
             self.slider.valueChanged.connect(self._slid)
@@ -138,6 +156,7 @@ class NumberField(TextField):
 
     def _slid(self, position: int) -> None:
         self.entry.setText(f"{position * self._step:.10g}")
+        self.moved_at = time.monotonic()
         self.changed.emit(False)
 
     def _follow(self) -> None:

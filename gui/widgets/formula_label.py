@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui import theme
 from gui.typeset import Typeset, paint_typeset
+from gui.widgets.basics import show_if
 
 
 class FormulaLabel(QWidget):
@@ -20,7 +21,7 @@ class FormulaLabel(QWidget):
     def show_formula(self, formula: Typeset | None, description: str) -> None:
         self.formula = formula
         self.setAccessibleDescription(description)
-        self.setVisible(formula is not None)
+        show_if(self, formula)
         self.updateGeometry()
         self.update()
 

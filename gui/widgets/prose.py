@@ -5,7 +5,7 @@ import re
 from html import escape
 
 from PySide6.QtCore import QEvent, QRectF, Qt, QUrl
-from PySide6.QtGui import QImage, QPainter, QResizeEvent, QTextDocument
+from PySide6.QtGui import QColor, QImage, QPainter, QResizeEvent, QTextDocument, QWheelEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from gui import theme
@@ -25,6 +25,85 @@ def prepare_prose(text: str) -> list[str]:
     return [found[0] for found in _MATH.finditer(text) if not _typeset(found)]
 
 
+class Typist:
+    """Turns such text into HTML for one document, to which it adds the formulas as pictures."""
+
+    def __init__(
+        self, document: QTextDocument, width: float, ratio: float, pixels: float, ink: QColor
+    ) -> None:
+        self._document, self._width, self._ratio, self._pixels, self._ink = (
+            document,
+            width,
+            ratio,
+            pixels,
+            ink,
+        )
+        self._pictures = 0
+
+    def html(self, text: str) -> str:
+        images: list[str] = []
+
+        def set_aside(found: re.Match[str]) -> str:
+            images.append(self._formula(found))
+            mark = f"\0{len(images) - 1}\0"
+            return f"\n\n{mark}\n\n" if found[1] else mark
+
+        blocks = re.split(r"\n\s*\n", _MATH.sub(set_aside, text.replace("\0", "")).replace("\\$", "$"))
+        html = "".join(self._block(block.strip()) for block in blocks if block.strip())
+        return re.sub(r"\0(\d+)\0", lambda found: images[int(found[1])], html)
+
+    def _em(self, count: float) -> int:
+        return round(count * self._pixels)
+
+    def picture(self, image: QImage, width: float, described: str) -> str:
+        self._pictures += 1
+        self._document.addResource(
+            QTextDocument.ResourceType.ImageResource, QUrl(f"picture:{self._pictures}"), image
+        )
+        height = width * image.height() / image.width()
+        return (
+            f'<img src="picture:{self._pictures}" width="{width:.0f}" height="{height:.0f}" '
+            f'alt="{escape(described)}" style="vertical-align:middle">'
+        )
+
+    def _block(self, block: str) -> str:
+        style = f"font-size:{self._em(1.08)}px; margin:{self._em(0.6)}px 0; line-height:115%"
+        if block.startswith("# "):
+            style += f"; margin-top:{self._em(1.1)}px; font-weight:600; color:{theme.colour('accent').name()}"
+            return f'<p style="{style}">{escape(block[2:])}</p>'
+        centred = ' align="center"' if re.fullmatch(r"\0\d+\0", block) else ""
+        words = re.sub(
+            r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL
+        )
+        if all(line.startswith("|") for line in block.splitlines()):
+            cell = f'<td style="font-size:{self._em(1.08)}px; padding:2px {self._em(1.5)}px 2px 0">'
+            rows = (line.strip("| ").replace("|", f"</td>{cell}") for line in words.splitlines())
+            return f"<table>{''.join(f'<tr>{cell}{cells}</td></tr>' for cells in rows)}</table>"
+        return f'<p{centred} style="{style}">{words}</p>'
+
+    def _formula(self, found: re.Match[str]) -> str:
+        formula = _typeset(found)
+        if not formula:
+            return escape(found[0])
+        size = min(self._em(1.3 if found[1] else 1.2), max(self._width - 30, 50) / formula.width)
+        above = formula.ascent - _AXIS
+        half = formula.height / 2 if found[1] else max(above, formula.height - above)
+        width, height, ratio = (
+            math.ceil(formula.width * size) + 1,
+            math.ceil(2 * half * size),
+            self._ratio,
+        )
+        image = QImage(
+            math.ceil(width * ratio), math.ceil(height * ratio), QImage.Format.Format_ARGB32_Premultiplied
+        )
+        image.setDevicePixelRatio(ratio)
+        image.fill(Qt.GlobalColor.transparent)
+        box = QRectF(0, 0 if found[1] else (half - above) * size, formula.width * size, formula.height * size)
+        with QPainter(image) as painter:
+            paint_typeset(painter, formula, box, self._ink)
+        return self.picture(image, width, found[0])
+
+
 class Prose(QTextBrowser):
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -38,59 +117,10 @@ class Prose(QTextBrowser):
     def show_text(self, text: str) -> None:
         self.words, self._drawn_for = text, self.width()
         self.document().clear()
-        images: list[str] = []
-
-        def set_aside(found: re.Match[str]) -> str:
-            images.append(self._image(found, len(images)))
-            mark = f"\0{len(images) - 1}\0"
-            return f"\n\n{mark}\n\n" if found[1] else mark
-
-        blocks = re.split(r"\n\s*\n", _MATH.sub(set_aside, text.replace("\0", "")).replace("\\$", "$"))
-        html = "".join(self._block(block.strip()) for block in blocks if block.strip())
-        self.setHtml(re.sub(r"\0(\d+)\0", lambda found: images[int(found[1])], html))
-
-    def _block(self, block: str) -> str:
-        style = f"font-size:{theme.em(1.08)}px; margin:{theme.em(0.6)}px 0; line-height:115%"
-        if block.startswith("# "):
-            style += f"; margin-top:{theme.em(1.1)}px; font-weight:600; color:{theme.colour('accent').name()}"
-            return f'<p style="{style}">{escape(block[2:])}</p>'
-        centred = ' align="center"' if re.fullmatch(r"\0\d+\0", block) else ""
-        words = re.sub(
-            r"\*\*(.+?)\*\*", r'<span style="font-weight:600">\1</span>', escape(block), flags=re.DOTALL
+        typist = Typist(
+            self.document(), self.width(), self.devicePixelRatioF(), theme.em(), theme.colour("text")
         )
-        if all(line.startswith("|") for line in block.splitlines()):
-            cell = f'<td style="font-size:{theme.em(1.08)}px; padding:2px {theme.em(1.5)}px 2px 0">'
-            rows = (line.strip("| ").replace("|", f"</td>{cell}") for line in words.splitlines())
-            return f"<table>{''.join(f'<tr>{cell}{cells}</td></tr>' for cells in rows)}</table>"
-        return f'<p{centred} style="{style}">{words}</p>'
-
-    def _image(self, found: re.Match[str], number: int) -> str:
-        formula = _typeset(found)
-        if not formula:
-            return escape(found[0])
-        size = min(theme.em(1.3 if found[1] else 1.2), max(self.width() - 30, 50) / formula.width)
-        above = formula.ascent - _AXIS
-        half = formula.height / 2 if found[1] else max(above, formula.height - above)
-        width, height, ratio = (
-            math.ceil(formula.width * size) + 1,
-            math.ceil(2 * half * size),
-            self.devicePixelRatioF(),
-        )
-        image = QImage(
-            math.ceil(width * ratio), math.ceil(height * ratio), QImage.Format.Format_ARGB32_Premultiplied
-        )
-        image.setDevicePixelRatio(ratio)
-        image.fill(Qt.GlobalColor.transparent)
-        box = QRectF(0, 0 if found[1] else (half - above) * size, formula.width * size, formula.height * size)
-        with QPainter(image) as painter:
-            paint_typeset(painter, formula, box, theme.colour("text"))
-        self.document().addResource(
-            QTextDocument.ResourceType.ImageResource, QUrl(f"formula:{number}"), image
-        )
-        return (
-            f'<img src="formula:{number}" width="{width}" height="{height}" '
-            f'alt="{escape(found[0])}" style="vertical-align:middle">'
-        )
+        self.setHtml(typist.html(text))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -101,3 +131,22 @@ class Prose(QTextBrowser):
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange:
             self.show_text(self.words)
+
+
+class Passage(Prose):
+    """Just as tall as its text, for a column that scrolls as a whole."""
+
+    def __init__(self, name: str, text: str = "") -> None:
+        super().__init__(name)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.document().setDocumentMargin(1)
+        self.show_text(text)
+
+    def show_text(self, text: str) -> None:
+        super().show_text(text)
+        self.document().setTextWidth(self.width())
+        self.setFixedHeight(math.ceil(self.document().size().height()) + 2 if text else 0)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

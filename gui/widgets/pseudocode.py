@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from engine.methods.steps import Step, Words
 from gui import theme
 
-_ROW, _EXTRA_ROW, _NUMBERS, _LIVE_ROOM = 1.75, 1.15, 1.7, 1.5
+_ROW, _EXTRA_ROW, _NUMBERS, _LIVE_ROOM, _STRIP_ROW = 1.75, 1.15, 1.7, 1.5, 1.25
 
 
 class Pseudocode(QWidget):
@@ -107,3 +107,37 @@ class Pseudocode(QWidget):
         if event.type() == QEvent.Type.StyleChange:
             self._lay_out()
         super().changeEvent(event)
+
+
+class PseudocodeStrip(Pseudocode):
+    """The lines side by side, for a presentation. Their values are left to the sentence."""
+
+    def _lay_out(self) -> None:
+        for rows, size in ((1, 0.9), (1, 0.8), (2, 0.85), (2, 0.75), (3, 0.7)):
+            metrics, left, top, self._rows, self._size = QFontMetricsF(theme.font(size)), 0.0, 0, [], size
+            for line in self.lines:
+                width = metrics.horizontalAdvance(line.strip()) + theme.em(1.7)
+                if left and left + width > self.width():
+                    left, top = 0, top + theme.em(_STRIP_ROW)
+                self._rows.append(QRectF(left, top, width, theme.em(_STRIP_ROW)))
+                left += width + 2
+            if top < rows * theme.em(_STRIP_ROW):
+                break
+        self.setFixedHeight(top + theme.em(_STRIP_ROW))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        align = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for number, (line, box) in enumerate(zip(self.lines, self._rows, strict=True)):
+                active = number == self.current
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(theme.colour("accent" if active else "grid"))
+                painter.drawRoundedRect(box.adjusted(0, 0, 0, -1), 5, 5)
+                painter.setFont(theme.font(0.65))
+                painter.setPen(theme.colour("paper" if active else "muted"))
+                painter.drawText(box.translated(theme.em(0.4), 0), align, str(number + 1))
+                painter.setFont(theme.font(self._size))
+                painter.setPen(theme.colour("paper" if active else "text"))
+                painter.drawText(box.translated(theme.em(1.2), 0), align, line.strip())

@@ -63,8 +63,18 @@ class Results(QWidget):
         self.verdict, self.details = Label(wrap=True), Label(kind="note", wrap=True)
         self.setLayout(column(self.figures, self.verdict, self.details, gap=4))
 
+    @property
+    def summary(self) -> str:
+        return f"{self.figures.rows[0][0]} · {self.verdict.text()}" if self.figures.rows else ""
+
     def show_snapshot(
-        self, law: Distribution | None, snapshot: Snapshot, costs: Sequence[Row], *, concealed: bool
+        self,
+        law: Distribution | None,
+        snapshot: Snapshot,
+        costs: Sequence[Row],
+        *,
+        concealed: bool,
+        theory_hidden: bool = False,
     ) -> None:
         undetermined = law.undetermined if law else []
         rows = [
@@ -74,7 +84,10 @@ class Results(QWidget):
                 ("variance", snapshot.variance, law.variance if law else None),
             )
         ] * (not (law and law.labels)) + [*costs]
-        rows = [(name, seen, "?" if concealed else theory) for name, seen, theory in rows]
+        rows = [
+            (name, "?" if concealed else seen, "?" if concealed or theory_hidden else theory)
+            for name, seen, theory in rows
+        ]
         self.figures.show_rows([(f"n = {snapshot.n:,}", "sample", "theory"), *rows])
         p = snapshot.fit.p_value
         self.verdict.setText(snapshot.fit.verdict)

@@ -58,16 +58,22 @@ class Transport(QWidget):
         self.buttons["play"].setAccessibleName(text)
 
     def _fit(self) -> None:
-        self.buttons["play"].setFixedWidth(theme.em(5.2))
+        """A presentation keeps only what a lecturer needs, small and in one row."""
+        slim = theme.current().presentation
+        for part in (self.buttons["add_typed"], self.count, self.buttons["export"], self._rate):
+            part.setVisible(not slim)
+        self.buttons["play"].setFixedWidth(60 if slim else theme.em(5.2))
         self.count.setFixedWidth(theme.em(5))
         self._rate.setFixedWidth(theme.em(6.8))
-        narrow = self.width() < theme.em(68)
+        narrow = self.width() < theme.em(68) and not slim
         self._line.setDirection(
             QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight
         )
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(theme.em(36), super().minimumSizeHint().height())
+        return QSize(
+            620 if theme.current().presentation else theme.em(36), super().minimumSizeHint().height()
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

@@ -44,7 +44,11 @@ class Lab:
 
     def open(self, name, what=None):
         """`what` is an experiment, or the start of an example's title."""
-        self.click(self.window.rail.buttons[name])
+        if self.window.rail.isVisible():
+            self.click(self.window.rail.buttons[name])
+        else:
+            self.workspace.show_panel(name)
+            self.settle()
         if isinstance(what, str):
             self.choose(self.panel.example_choice, what)
         elif what:
@@ -97,7 +101,7 @@ class Lab:
     def close(self):
         for dialog in self.window.findChildren(QDialog):
             dialog.reject()
-        self.window.close()
+        self.window.leave()
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

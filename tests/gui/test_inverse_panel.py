@@ -156,12 +156,12 @@ def test_a_bad_value_is_marked_at_its_field_and_the_picture_stays(lab, text, wor
     panel = lab.open("inverse", "Poisson(4)")
     stage, field = panel.stage_view.shown, panel.target.field_named("rate")
     lab.type(field.entry, text)
-    assert field.complaint.isVisible()
-    assert words in field.complaint.text()
+    assert field.entry.property("faulty")
+    assert words in lab.panel.sentence.text()
     assert panel.stage_view.shown is stage
     assert not panel.transport.buttons["export"].isEnabled()
     lab.type(field.entry, "2,5")
-    assert not field.complaint.isVisible()
+    assert not field.entry.property("faulty")
     assert lab.figures["mean"][1] == "2.5"
 
 
@@ -236,7 +236,7 @@ def test_closing_during_a_run_and_an_export_is_safe(lab, answer_with, tmp_path):
     lab.click(lab.dialog(ExportDialog).save, settle=False)
     lab.panel.player.add(10**10)
     lab.wait(lambda: len(list(folder.iterdir())) == 2)
-    lab.window.close()
+    lab.window.leave()
     assert [path.read_text() for path in folder.iterdir()] == ["earlier"]
 
 

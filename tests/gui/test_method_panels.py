@@ -88,7 +88,7 @@ def test_a_target_of_another_kind_is_sent_to_its_own_panel(lab):
     panel = lab.open("continuous")
     lab.choose(panel.target.family, "Type it as text")
     lab.type(panel.target.typed.entry, "poisson(4)")
-    assert "Inverse panel" in panel.target.typed.complaint.text()
+    assert "Inverse panel" in panel.sentence.text()
 
 
 def test_choosing_a_target_suggests_a_proposal(lab):
@@ -130,13 +130,14 @@ def test_twenty_branches_can_be_added_weighted_and_removed(lab):
         editor.adder.click()
     lab.click(editor.branches[1].remover)
     lab.type(editor.branches[0].weight.entry, "81")
-    assert (len(editor.branches), editor.branches[0].share.text()) == (20, "picked 81.0%")
+    assert len(editor.branches) == 20
+    assert lab.panel.prepared.setup.target.branches.cumulative[0] == pytest.approx(0.81)
     assert lab.figures["mean"][1] == "0.19"
     paint_a_draw_and_every_plot(lab)
     lab.choose(editor.branches[5].editor.family, "Typed density")
     assert panel.findChild(FormulaField).echo.formula
     lab.type(editor.branches[7].editor.field_named("x").entry, "inf")
-    assert "finite" in editor.branches[7].editor.field_named("x").complaint.text()
+    assert "finite" in editor.branches[7].editor.field_named("x").entry.toolTip()
 
 
 @pytest.mark.parametrize("method", ["Inversion", "Accept-reject"])

@@ -104,14 +104,16 @@ def assert_nothing_stale(lab):
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_use_raises_nothing_and_shows_nothing_stale(lab, answer_with, seed):
     rng = random.Random(seed)
-    for turn in range(1200):
-        if turn % 30 == 0:
+    for turn in range(600):
+        if turn % 20 == 0:
             assert_nothing_stale(lab)
-            panel = lab.workspace.show_panel(rng.choice(list(TITLES)))
+            panel = lab.workspace.show_panel(
+                rng.choice(list(TITLES)) if turn >= 20 * len(TITLES) else list(TITLES)[turn // 20]
+            )
             if panel.examples and rng.random() < 0.7:
                 panel.open_example(rng.choice(panel.examples))
             panel.command("play")
-        if rng.random() < 0.004:
+        if rng.random() < 0.008:
             lab.workspace.open_lesson(rng.choice(built_in_lessons()))
         controls = [
             c

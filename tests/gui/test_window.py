@@ -38,12 +38,12 @@ def test_the_keyboard_runs_everything(lab):
     assert (panel.slices.isChecked(), panel.player.playing) == (True, False)
 
 
-def test_tab_starts_in_the_form_and_enter_leaves_a_field(lab):
+def test_tab_starts_in_the_form_and_escape_leaves_a_field(lab):
     lab.key(Qt.Key.Key_5, CONTROL)
     lab.key(Qt.Key.Key_Tab)
     assert lab.window.focusWidget() is lab.panel.example_choice
     lab.panel.target.field_named("rate").entry.setFocus()
-    lab.key(Qt.Key.Key_Return)
+    lab.key(Qt.Key.Key_Escape)
     lab.key(Qt.Key.Key_H)
     assert lab.panel.drawn == 100
 
@@ -60,11 +60,12 @@ def test_presentation_mode_names_the_target_but_not_a_hidden_p(lab):
     theme.apply(theme.Theme(presentation=True))
     panel = lab.open("factories", Experiment("fair_coin(0.3)"))
     assert panel.form.isHidden()
-    assert panel.subject.isVisible()
-    assert panel.subject.text() == "fair_coin(0.3)"
+    assert panel.title.isVisible()
+    assert panel.title.text() == "fair_coin(0.3)"
     lab.click(panel.set_up_switch)
     lab.click(panel.hide_p)
-    assert panel.subject.text() == "fair_coin, with p hidden"
+    assert panel.title.text() == "fair_coin, with p hidden"
+    assert not panel.dial.fields
 
 
 @pytest.mark.parametrize("name", TITLES)

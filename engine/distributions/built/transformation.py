@@ -239,7 +239,7 @@ def transform(target: Distribution, formula: Formula) -> Distribution:
             )
     law.origin, law.preferred_method = Origin(target, formula, cuts), "change-of-variables"
     law.convention, law.latex, law.notes = (
-        f"g applied to a draw from the law above ({target.convention})",
+        f"g(X), where X is {target.convention}",
         f"g(x)={formula.latex}",
         target.notes,
     )

@@ -68,7 +68,9 @@ class Gamma(Continuous):
     def __init__(self, shape: Real, rate: Real | None = None, scale: Real = 1) -> None:
         rate = 1 / scale if rate is None else rate
         self.shape, self.rate = float(shape), float(rate)
-        self.convention = f"shape {brief(shape)} and rate {brief(rate)}, so scale {brief(1 / rate)}"
+        self.convention = (
+            f"a positive number, with shape {brief(shape)} and rate {brief(rate)} (scale {brief(1 / rate)})"
+        )
         self.latex = rf"f(x)\propto {power('x', shape - 1)}\,e^{{{affine(0, -rate, 'x')}}}"
 
     def _logpdf(self, x: Floats) -> Floats:
@@ -120,7 +122,7 @@ class StudentT(Continuous):
 
     def __init__(self, df: Real) -> None:
         self.df = float(df)
-        self.convention = f"Student's t with {brief(df)} degrees of freedom"
+        self.convention = f"a value of Student's t with {brief(df)} degrees of freedom"
         self.latex = rf"f(x)\propto\left(1+\frac{{x^2}}{{{tex(df)}}}\right)^{{-{tex((df + 1) / 2)}}}"
 
     def _log_stretch(self, x: Floats) -> Floats:

@@ -42,7 +42,7 @@ class TypedPdf(Integrated):
                     "Change the formula, or keep lo and hi away from there.",
                 )
             self._weight.check(np.setdiff1d(self._integral.edges, self.landmarks), "density", known)
-        self.convention = f"a typed density from {brief(lo)} to {brief(hi)}"
+        self.convention = f"a number from {brief(lo)} to {brief(hi)}, with the typed density"
         self.latex = rf"f(x)\propto {formula.latex}"
         self.notes = (*normalised_note("integrates", self.log_total), *self._whereabouts(lo, hi))
 
@@ -76,7 +76,7 @@ class TypedCdf(Continuous):
         self._span = grid[kept].min(initial=self.hi), grid[kept].max(initial=self.lo)
         with in_field("formula"):
             self._check(grid[kept], values[kept])
-        self.convention = f"a typed CDF from {brief(lo)} to {brief(hi)}"
+        self.convention = f"a number from {brief(lo)} to {brief(hi)}, with the typed CDF"
         self.latex = f"F(x)={formula.latex}"
 
     def _check(self, x: Floats, values: Floats) -> None:

@@ -36,11 +36,12 @@ def draw(flip: Coin, uniform: Uniform) -> Loop:
         n += 1
         heads = flip()
         w = w * heads / n
+        yield Flipped("flip", (u, lo, hi, w, n), heads)
         if n % 2 == 1:
             lo = hi - w
         else:
             hi = lo + w
-        yield Flipped("flip", (u, lo, hi, w, n), heads)
+        yield Moved("bound", (u, lo, hi, w, n))
         yield Moved("test", (u, lo, hi, w, n))
         if u <= lo:
             return 1
@@ -87,15 +88,19 @@ class ExpMinus(Factory):
             says = f"Draw U = {brief(u)}. The bounds start at 0 and 1."
             return Move(says, f"U = {brief(u)}", ("u", "flip"), (u, lo, hi))
         if isinstance(step, Flipped):
-            says = f"Flip {n} is {face(step.heads)}, so w = {brief(w)} and the bounds are {brief(lo)} and {brief(hi)}."
-            return Move(says, f"w = {brief(w, 3)}", ("flip", "test"), (u, lo, hi))
+            return Move(
+                f"Flip {n} is {face(step.heads)}, so w = {brief(w)}.", f"w = {brief(w, 3)}", ("flip", "test")
+            )
+        if step.line == "bound":
+            says = f"The {'lower' if n % 2 else 'upper'} bound moves, so they are now {brief(lo)} and {brief(hi)}."
+            return Move(says, f"{brief(lo, 3)} to {brief(hi, 3)}", ("flip", "test"), (u, lo, hi))
         node = "1" if u <= lo else "0" if u >= hi else "flip"
         place = {
             "1": "at or below lo: return 1",
             "0": "at or above hi: return 0",
             "flip": "still between them",
         }[node]
-        return Move(f"U = {brief(u)} is {place}.", f"{brief(lo, 3)} to {brief(hi, 3)}", ("test", node))
+        return Move(f"U = {brief(u)} is {place}.", "between" if node == "flip" else node, ("test", node))
 
     def read(self, coins: tuple[Flags, ...], u: Floats, count: int) -> Outputs:
         """While every flip is heads, all starts share one pair of bounds. Tails closes them on the older."""

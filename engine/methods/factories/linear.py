@@ -23,7 +23,7 @@ from engine.methods.factories.factory import (
     chance,
 )
 from engine.methods.routine import Uniform
-from engine.methods.steps import Loop
+from engine.methods.steps import Loop, Step, Words
 from engine.numerals import brief
 
 
@@ -31,6 +31,7 @@ def draw(flip: Coin, uniform: Uniform, c: float, eps: float) -> Loop:
     k = 4.6 / eps
     eps = min(eps, 0.644)
     i = 1
+    yield Step("start")
     while i > 0:
         if flip():
             i -= 1
@@ -86,6 +87,12 @@ class Linear(Factory):
         self._c, self._eps = target.c, target.eps
         self.routine = self.with_coins(draw, c=target.c, eps=target.eps)
 
+    def tell(self, step: Step) -> Words:
+        if step.line != "start":
+            return super().tell(step)
+        k = brief(4.6 / self._eps)
+        return Words(f"The walk starts at 1, under a ceiling of k = {k}.", f"k = {k}")
+
     def move(self, step: Moved) -> Move:
         i, k, eps = step.state
         following = "1" if i == 0 else "go" if i >= k else "flip"
@@ -102,7 +109,7 @@ class Linear(Factory):
             case Auxiliary(_, _, u):
                 go_on = (1 + eps / 2) ** -i
                 then, node = ("double k", "flip") if u < go_on else ("return 0", "0")
-                says = f"The walk has reached k = {brief(k)}. {chance(u, go_on)}: {then}."
+                says = f"The walk has reached k = {brief(k)}. {chance(u, go_on)}, the chance of going on, so {then}."
                 return Move(says, brief(go_on, 3), ("go", node))
         return Move("Tails: the walk will jump.", f"i = {i}", ("flip", "jump"))
 

@@ -45,8 +45,7 @@ def draw(flip: Coin, uniform: Uniform, a: float) -> Loop:
 class Power(Factory):
     title, targets, law, returned_last = "Mendo's series", "power", laws.Power, ()
     pseudocode = {
-        "rounds": "for i = 1, 2, …:",
-        "flip": "  flip; heads? return 1",
+        "flip": "flip i = 1, 2, …; heads? return 1",
         "stop": "  draw U; U < a/i? return 0",
     }
     diagram = Diagram(
@@ -75,7 +74,7 @@ class Power(Factory):
         assert isinstance(step, Auxiliary)
         then, node = ("return 0", "0") if step.u < self._a / i else ("go on", "flip")
         return Move(
-            f"{chance(step.u, self._a / i)} = a/{i}, so {then}.",
+            f"{chance(step.u, self._a / i)}, which is a/{i}, so {then}.",
             f"a/i = {brief(self._a / i, 3)}",
             ("u", node),
         )

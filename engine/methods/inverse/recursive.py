@@ -26,6 +26,12 @@ class Term(Step):
     """Where p itself underflows."""
 
 
+@dataclass(frozen=True)
+class Added(Step):
+    i: int
+    total: float
+
+
 def poisson(uniform: Uniform, rate: float) -> Loop:
     u = uniform()
     yield UniformDrawn("draw", u)
@@ -36,9 +42,10 @@ def poisson(uniform: Uniform, rate: float) -> Loop:
     while u >= total:
         yield Examined("test", u, i, total)
         p *= rate / (i + 1)
+        yield Term("next", i + 1, p)
         total += p
         i += 1
-        yield Term("next", i, p)
+        yield Added("add", i, total)
     yield Examined("test", u, i, total)
     return i
 
@@ -53,9 +60,10 @@ def binomial(uniform: Uniform, n: int, theta: float) -> Loop:
     while u >= total:
         yield Examined("test", u, i, total)
         p *= (n - i) / (i + 1) * theta / (1 - theta)
+        yield Term("next", i + 1, p)
         total += p
         i += 1
-        yield Term("next", i, p)
+        yield Added("add", i, total)
     yield Examined("test", u, i, total)
     return i
 
@@ -71,9 +79,10 @@ def in_logs(uniform: Uniform, log_first: float, ratio: Function) -> Loop:
     while u >= total:
         yield Examined("test", u, i, total)
         log_p += log(ratio(i))
+        yield Term("next", i + 1, exp(log_p), log_p)
         total += exp(log_p)
         i += 1
-        yield Term("next", i, exp(log_p), log_p)
+        yield Added("add", i, total)
     yield Examined("test", u, i, total)
     return i
 
@@ -92,7 +101,7 @@ def as_on_paper(uniform: Uniform) -> float:
 
 
 class Recursive(Sequential):
-    name, title, targets, shown_steps = "recursive", "Recursion", "Poisson, binomial", (14, 6)
+    name, title, targets, shown_steps = "recursive", "Recursion", "Poisson, binomial", (20, 8)
 
     def __init__(self, target: Poisson | Binomial) -> None:
         super().__init__(target)
@@ -140,6 +149,9 @@ class Recursive(Sequential):
         return replace(routine, arguments=nudged) if on_paper and "cdf" not in nudged else routine
 
     def tell(self, step: Step) -> Words:
+        if isinstance(step, Added):
+            total = brief(step.total)
+            return Words(f"Adding it to the sum so far gives F({step.i:,}) = {total}.", f"F = {total}")
         if not isinstance(step, Term):
             return super().tell(step)
         p = brief(step.p) if step.log_p is None else _from_log(step.log_p)

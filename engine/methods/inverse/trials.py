@@ -24,6 +24,7 @@ class Trial(Step):
 
 def count_successes(uniform: Uniform, n: int, p: float) -> Loop:
     successes = 0
+    yield Step("start")
     for trial in range(n):
         u = uniform()
         if u <= p:
@@ -35,6 +36,7 @@ def count_successes(uniform: Uniform, n: int, p: float) -> Loop:
 def count_trials(uniform: Uniform, r: int, p: float) -> Loop:
     trials = 0
     successes = 0
+    yield Step("start")
     while successes < r:
         u = uniform()
         trials += 1
@@ -49,11 +51,14 @@ class Trials(Sampler):
     target: Binomial | NegativeBinomial
 
     def tell(self, step: Step) -> Words:
+        if step.line == "start":
+            return Words("The count starts from nothing, before the first trial.", "")
         if not isinstance(step, Trial):
             return super().tell(step)
         u, p = apart(step.u, self.target.p)
         verdict = f"at most p = {p}: a success" if step.success else f"above p = {p}: a failure"
-        says = f"Trial {step.trials:,}: U = {u} is {verdict}. {counted(step.successes, 'success', 'successes')} so far."
+        so_far = counted(step.successes, "success", "successes")
+        says = f"In trial {step.trials:,}, U = {u} is {verdict}. That makes {so_far}."
         return Words(says, f"{step.successes:,} of {step.trials:,}")
 
 
@@ -74,7 +79,7 @@ class FixedTrials(Trials):
         return isinstance(target, Binomial)
 
     def conclusion(self, step: Returned) -> str:
-        return f"All {counted(self.target.n, 'trial')} are done:"
+        return f"After {counted(self.target.n, 'trial')},"
 
     def bulk(self, stream: UniformStream, count: int) -> Batch:
         n, p = self.target.n, self.target.p

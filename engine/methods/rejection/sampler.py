@@ -171,7 +171,7 @@ class AcceptReject(Sampler):
                 shown, limit = apart(u, threshold)
                 verdict = "accept" if accepted else "reject, and start again"
                 says = f"U = {shown} is {'' if accepted else 'not '}below f(Y)/(c·g(Y)) = {limit}: {verdict}."
-                return Words(says, f"U {'<' if accepted else '≥'} {limit}")
+                return Words(says, f"U {'<' if accepted else '≥'} f/cg = {limit}")
         return super().tell(step)
 
     def conclusion(self, step: Returned) -> str:

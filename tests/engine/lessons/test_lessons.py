@@ -3,6 +3,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -11,6 +12,7 @@ from engine.lessons.lesson import load_lesson
 from engine.lessons.library import built_in_examples, built_in_lessons
 from engine.lessons.proofs import proof_named
 from engine.lessons.quantities import filled
+from engine.lessons.steps import Seen
 from engine.methods.catalogue import METHODS
 
 FORMAT_1 = Path(__file__).parents[2] / "formats" / "lesson-1.toml"
@@ -49,6 +51,14 @@ ANSWERS = {
     "sums": 350 / 12,
     "a-random-rate": 6,
 }
+_K = np.arange(2000)
+SECOND_ANSWERS = (
+    *(30, 100 * 10**2, 0.7, 0.25, 3, 500.5, 4, 5),
+    stats.poisson.pmf(_K, 1000) @ (1 + np.abs(_K - 1000)),
+    *(200, 4.5, math.exp(-4), 1 / 5, 0.5, 0.09, 0.3 + 0.7 * math.exp(-4), 0.36 * 0.4, 0.81, math.log(10) / 2),
+    *(stats.cauchy.ppf(0.75), 1, stats.poisson.pmf(1, 4), 0.5, 2 / 3, 0.25, stats.geom.var(0.3)),
+    *(1, 0.25, 0.4 / 0.05, 1, 8, 6 / 36, 3 + 0.3),
+)
 EXAMPLES = [example for examples in built_in_examples().values() for example in examples if example.remark]
 
 
@@ -58,8 +68,12 @@ def test_every_lesson_states_true_figures_and_has_the_right_answer(lesson):
     assert worked.answer == pytest.approx(answer)
     assert worked.accepts(float(f"{answer:.4g}"))
     assert not worked.accepts(1.1 * answer)
-    assert re.search(r"\{[^$}]+ = ", lesson.see)
-    assert "$$" in worked.lesson.proof
+    second = [step.answer for step in worked.steps if step.answer is not None][1]
+    assert second == pytest.approx(SECOND_ANSWERS[int(lesson.name[:2]) - 1], rel=1e-6)
+    assert 3 <= len(lesson.steps) <= 5
+    assert all(step.hints and step.hint for step in lesson.steps if step.answer)
+    assert any(re.search(r"\{[^$}]+ = ", step.then) for step in lesson.steps if step.until)
+    assert "Why the method works" not in worked.closing
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.experiment.title)
@@ -100,3 +114,42 @@ def test_a_broken_lesson_gets_a_clear_error(old, new, words, tmp_path):
     with pytest.raises(InputError, match=words) as refusal:
         load_lesson(tmp_path / "mine.toml").worked()
     assert "mine" in refusal.value.message
+
+
+STEPS = FORMAT_1.with_name("lesson-2-steps.toml")
+
+
+def test_steps_carry_their_set_up_on_and_answer_usual_mistakes():
+    first, tried, second, switched = load_lesson(STEPS).worked().steps
+    assert (first.answer, second.answer) == pytest.approx((6, 2))
+    assert [first.hint_for(guess) for guess in (5, 1 / 6, 7)] == [
+        "Count the six too.",
+        "That is a chance.",
+        "Think of 1/p.",
+    ]
+    assert switched.step.then == "A draw takes 1 uniform, for a mean of 2."
+    seen = Seen(tried.ending, 100, "Histogram")
+    assert tried.is_met(seen)
+    assert not tried.is_met(replace(seen, draws=99))
+    assert not tried.is_met(replace(seen, experiment=replace(seen.experiment, target="geometric(0.5)")))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("hints.5 =", "hints.6 =", "hint for the answer 6, but that answer is right"),
+        ("hints.5 =", "hints.2.5 =", "needs quotes too"),
+        ("draws = 100", "draws = -1", "Step 2: draws is -1"),
+        ("draws = 100", "drawz = 100", "Did you mean draws"),
+        ("until = { draws = 100 }", "until = 100", "must be a table"),
+        ("until = { draws = 100 }", 'until = { draws = 100 }\nanswer = "mean"', "both answer and until"),
+        ("until = { draws = 100 }", 'hint = "x"', "no answer"),
+        ('method = "direct"', 'method = "polar"', "polar"),
+        ("geometric(1/2)", "geometric(2)", "p is 2"),
+        ('say = "Press', '# "', "There is no say"),
+    ],
+)
+def test_a_broken_step_gets_a_clear_error(old, new, words, tmp_path):
+    (tmp_path / "mine.toml").write_text(STEPS.read_text().replace(old, new))
+    with pytest.raises(InputError, match=words):
+        load_lesson(tmp_path / "mine.toml").worked()

@@ -18,6 +18,7 @@ from engine.methods.inverse.sequential import Sequential
 from engine.methods.steps import Returned
 from engine.methods.watching import run_loop, watch
 from engine.uniforms.stream import UniformStream, source_of
+from tests.one_each import ONE_EACH
 from tests.reference import COMPUTED, EXAMPLES, WORKBOOK, fit_p_value
 from tests.reference import LAWS as NAMED
 
@@ -144,3 +145,11 @@ def test_draws_do_not_change_across_block_boundaries(text, method):
     setup = Experiment(text, method, seed=5).prepare()
     whole, in_pieces = (in_bulk(setup.sampler, setup.stream(), 40_000, chunk) for chunk in (40_000, 997))
     np.testing.assert_array_equal(whole, in_pieces)
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
+def test_every_line_of_the_pseudocode_is_marked_at_some_time(method):
+    setup = Experiment(ONE_EACH[method], method.name, seed=1).prepare()
+    stream = setup.stream()
+    marked = {step.line for _ in range(150) for step in watch(setup.sampler, stream)[0]}
+    assert marked == set(setup.sampler.pseudocode)

@@ -9,49 +9,17 @@ from scipy import stats
 
 from engine import Experiment, InputError, load_experiment, save_experiment
 from engine.files.code import as_own_program, program
-from engine.language.targets import parse_target
 from engine.lessons.lesson import load_lesson
 from engine.lessons.library import built_in_examples, built_in_lessons
-from engine.methods.catalogue import METHODS, methods_for
+from engine.methods.catalogue import METHODS
 from engine.programs import marking
 from engine.programs.marking import mark, traces_side_by_side
 from engine.programs.session import Conditions, all_draws
 from main import main
 from tests.exported import need_r
+from tests.one_each import ONE_EACH
 
 FORMATS = Path(__file__).parents[2] / "formats"
-TARGETS = (
-    *(
-        "poisson(4)",
-        "binomial(6, 0.3)",
-        "bernoulli(0.3)",
-        "discrete_uniform(1, 6)",
-        "geometric(0.3)",
-        "exponential(2)",
-    ),
-    *(
-        "zero_inflated(0.3, poisson(4))",
-        'transform(normal(0, 1), "x^2")',
-        "monomial(0.6, 2, 1)",
-        "fair_coin(0.3)",
-    ),
-    *(
-        'polynomial(0.3, "3p(1-p)")',
-        "reciprocal(0.3)",
-        "power(0.3, 0.5)",
-        "exp_minus(0.3)",
-        "linear(0.3, 2, 0.4)",
-    ),
-    *(
-        "two_coin(0.3, 0.6, 2, 1)",
-        "normal(0, 1)",
-        "gamma(3, 1)",
-        "sum(3, bernoulli(0.5))",
-        "poisson(gamma(3, 2))",
-    ),
-    'poisson_process("t", 2)',
-)
-ONE_EACH = {method: text for text in reversed(TARGETS) for method in methods_for(parse_target(text))}
 EXAMPLES = [example.experiment for example in built_in_examples()["code"]]
 JOINT = {
     "A point in a disc": lambda x, y: stats.kstest(x**2 + y**2, "uniform"),
