@@ -1,20 +1,23 @@
 """Variate Lab's entry point: reads the arguments, then opens the window or runs a command."""
 
 import gc
-import io
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
 from engine.commands.arguments import parse_arguments
-from engine.commands.terminal import tell
+from engine.commands.terminal import is_closed_pipe, set_up_streams, tell
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def _dispatch(arguments: Namespace) -> int:
     """Each command imports only what it needs; Qt is for the window and `figure` alone."""
+    if output := getattr(arguments, "output", None):
+        from engine.files.atomic import require_writable
+
+        require_writable(output)
     match arguments.command:
         case None:
             from gui.application import open_window
@@ -67,9 +70,7 @@ def main(words: Sequence[str] | None = None) -> int:
     # The matrices here are tiny; a pool of BLAS threads only slows the start and fights the window.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # imports and large tables make many objects and few cycles
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    set_up_streams()
     try:
         return _run(sys.argv[1:] if words is None else words)
     except KeyboardInterrupt:
@@ -78,7 +79,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except OSError as error:
         # Python flushes standard output again on exit, and would complain a second time.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if is_closed_pipe(error):
             return PIPE_CLOSED
         tell(f"variatelab: {error}")
         return BAD_INPUT

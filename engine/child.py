@@ -9,11 +9,19 @@ _PARENT_FOLDER = str(Path(__file__).parents[1])
 _START = "import sys; sys.path.insert(0, sys.argv.pop(1)); from engine.child import run_child; run_child(sys.argv[1])"
 
 
+def own_child() -> list[str]:
+    """A standalone build has no Python to call, so it calls itself: on Windows, its console program."""
+    if not getattr(sys, "frozen", False):
+        return []
+    own = Path(sys.executable)
+    return [str(own.with_name("variatelab.exe") if sys.platform == "win32" else own), "--child"]
+
+
 def start_child(module: str) -> subprocess.Popen[bytes]:
-    """It runs that module's `main`. A standalone build has no Python to call, so it calls itself."""
-    words = ["--child"] if getattr(sys, "frozen", False) else ["-P", "-c", _START, _PARENT_FOLDER]
+    """It runs that module's `main`."""
+    words = own_child() or [sys.executable, "-P", "-c", _START, _PARENT_FOLDER]
     return subprocess.Popen(
-        [sys.executable, *words, module],
+        [*words, module],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -65,7 +65,7 @@ def open_window(file: Path | None, self_test_folder: Path | None = None) -> int:
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
         raise InputError(f"There is no display {_NO_DISPLAY}")
-    if file and not file.is_file():
+    if file and not file.is_file() and sys.__stderr__:  # with no console, the window will say so
         raise InputError(f"There is no file {file}. Check the name and the folder.")
     if self_test_folder:
         from gui.self_test import self_test

@@ -1,7 +1,10 @@
 """The check command."""
 
+import glob
 import json
+import os
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from engine.analysis.diagnosis import Verdict, check_source, files_in, require_theory
@@ -77,7 +80,20 @@ def _check_samples(arguments: Namespace, law: Distribution) -> list[tuple[Verdic
     return rows
 
 
+def _expanded(path: Path) -> list[Path]:
+    """The shells of Windows leave * and ? to the program."""
+    if os.path.exists(path) or not set("*?") & set(str(path)):
+        return [path]
+    found = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"), recursive=True)))
+    if found := [
+        match for match in found if not match.name.startswith("~$")
+    ]:  # Excel's note of who has it open
+        return found
+    raise InputError(f"No file matches {path}. Check the pattern and the folder.")
+
+
 def check(arguments: Namespace) -> int:
+    arguments.files = [match for path in arguments.files for match in _expanded(path)]
     rows = (_mark_programs if arguments.call else _check_samples)(
         arguments, require_theory(parse_target(arguments.against))
     )

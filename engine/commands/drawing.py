@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.cancellation import in_background
-from engine.commands.terminal import progress_bar, tell
+from engine.commands.terminal import progress_bar, tell, write_utf_8
 from engine.errors import InputError
 from engine.experiment import Experiment, Setup
 from engine.files.atomic import replacing
@@ -122,7 +122,7 @@ def sample(arguments: Namespace) -> int:
             export_csv(source, n, arguments.output, options, progress)
             return 0
         for done, chunk in csv_chunks(source, n, options):
-            sys.stdout.buffer.write(chunk)
+            write_utf_8(chunk)
             if not sys.stdout.isatty():
                 progress(done)
     return 0
@@ -161,7 +161,7 @@ def code(arguments: Namespace) -> int:
         with replacing(arguments.output) as file:
             file.write(text.encode())
     else:
-        print(text, end="")
+        write_utf_8(text.encode())
     return 0
 
 

@@ -1,11 +1,70 @@
-"""What the commands say on standard error."""
+"""The standard streams, and what the commands say on standard error."""
 
+import codecs
+import errno
+import io
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _QUIET_SECONDS, _REDRAW_SECONDS, _WIDTH = 0.5, 0.1, 30
+_PLAINER = {
+    **{
+        "−": "-",
+        "–": "-",
+        "…": "...",
+        "≤": "<=",
+        "≥": ">=",
+        "←": "<-",
+        "→": "->",
+        "∞": "inf",
+        "·": "*",
+        "×": "*",
+    },
+    **{
+        "λ": "lambda",
+        "π": "pi",
+        "θ": "theta",
+        "ε": "eps",
+        "√": "sqrt ",
+        "⁻": "^-",
+        "“": '"',
+        "”": '"',
+        "′": "'",
+    },
+    **dict(zip("₁₂ⱼ¹", "12j1", strict=True)),
+}
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return _PLAINER.get(letter := error.object[error.start]) or ascii(letter)[1:-1], error.start + 1
+
+
+def set_up_streams() -> None:
+    """A terminal keeps its own encoding. Pipes and files get UTF-8, unless PYTHONIOENCODING says otherwise."""
+    codecs.register_error("plainer", _plainer)
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # a windowed program has none
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors="plainer"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            own = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=stream.encoding if own else "utf-8", errors="plainer")
+
+
+def write_utf_8(data: bytes) -> None:
+    """CSV and code are UTF-8 by their formats, except when someone is only looking at them."""
+    if sys.stdout.isatty():
+        sys.stdout.write(data.decode())
+    else:
+        sys.stdout.buffer.write(data)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def tell(message: str) -> None:

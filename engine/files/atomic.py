@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,38 +11,80 @@ from typing import BinaryIO
 
 from engine.errors import InputError
 
+_DELETE, _SHARE_ALL, _OPEN_EXISTING, _SHARING_VIOLATION = 0x10000, 7, 3, 32
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason, advice = error.strerror or error, "Choose another place, or make room."
+        if _is_held_open(path):
+            reason, advice = (
+                "another program has it open",
+                "Close it there (in Excel, say), or choose another name.",
+            )
+        raise InputError(
+            f"Cannot write {path}: {reason}. Any earlier file there is unchanged. {advice}", "output"
+        ) from error
+
+
+def _is_held_open(path: Path) -> bool:
+    """Only Windows refuses to replace an open file, and it then says no more than that access is denied."""
+    if sys.platform == "win32":
+        import _winapi
+
+        try:
+            _winapi.CloseHandle(_winapi.CreateFile(str(path), _DELETE, _SHARE_ALL, 0, _OPEN_EXISTING, 0, 0))
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+    return False
+
+
+def _is_device(path: Path) -> bool:
+    """Or a pipe: something that can be written to, but not replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def require_writable(path: Path) -> None:
+    """Find out before any long work."""
+    with _explained(path):
+        if not _is_device(path):
+            with _temporary_for(path.resolve()):
+                pass
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Write beside the path, and take its place only at the end. Until then an earlier file stays whole."""
-    try:
-        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+    with _explained(path):
+        if _is_device(path):
             with path.open("wb") as file:
                 yield file
-        else:
-            yield from _through_temporary(path.resolve())
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Any earlier file there is unchanged. "
-            "Choose another place, or make room.",
-            "output",
-        ) from error
+            return
+        with _temporary_for(real := path.resolve()) as (temporary, file):
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            file.close()
+            with suppress(OSError):
+                shutil.copymode(real, temporary)
+            temporary.replace(real)
 
 
-def _through_temporary(path: Path) -> Iterator[BinaryIO]:
-    if path.exists() and not os.access(path, os.W_OK):
+@contextmanager
+def _temporary_for(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    if path.is_dir():
+        raise IsADirectoryError(0, "it is a directory")
+    if (path.exists() and not os.access(path, os.W_OK)) or _is_held_open(path):
         raise PermissionError(0, "the file is read-only")
     temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, temporary)
-        temporary.replace(path)
+            yield temporary, file
     finally:
         with suppress(OSError):
             temporary.unlink()

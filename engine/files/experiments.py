@@ -1,5 +1,6 @@
 """Experiments as TOML files."""
 
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -24,6 +25,12 @@ _TEXT_KEYS = ("title", "target", "method", "proposal", "generator", *_PROGRAM_KE
 KEYS = (*_TEXT_KEYS[:5], "c", "seed", "uniforms", "n", *_PROGRAM_KEYS)
 
 
+_BACKSLASHES = (
+    "Between double quotes TOML takes a backslash for an escape. "
+    "Put the whole text between single quotes, with double ones inside, or write / in a path."
+)
+
+
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     try:
         text, code_page = decode(read_bytes(path))
@@ -31,12 +38,21 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
             raise InputError("Its text is not UTF-8 and could be misread. Save it again as UTF-8.")
         data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
+        advice = (
+            _BACKSLASHES
+            if re.search("(?i)escaped|hex value", str(error))
+            else "Text goes in straight quotes."
+        )
         reason = (
-            error.message
-            if isinstance(error, InputError)
-            else f"It is not valid TOML: {error}. Text goes in straight quotes."
+            error.message if isinstance(error, InputError) else f"It is not valid TOML: {error}. {advice}"
         )
         raise InputError(reason if str(path) in reason else f"Cannot read {path}. {reason}") from error
+    for options in (data, data.get("experiment")):  # C:\temp\new.csv is valid, and holds a tab and a new line
+        for key in ("target", "proposal") if isinstance(options, dict) else ():
+            if re.search(r"""table_file\([^"']*["'][^"']*[\b\t\n\f\r]""", str((options or {}).get(key))):
+                raise InputError(
+                    f"In {path.name}, the path in {key} holds a control character. {_BACKSLASHES}"
+                )
     version = data.pop("format", 1)
     if type(version) is not int or version < 1:
         raise InputError(

@@ -32,6 +32,8 @@ _SPELLINGS = {
 }
 _SYMBOLS = {*"+-*/^!()[]{},=<>|√", "<=", ">=", "==", "!=", "and"}
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_NETWORK_PATH = re.compile(r"""\\\\[^\\/"']+(\\[^\\"']|/)""")
+"""As Windows writes it. Since the backslash after the server is single, the first two are no escape."""
 _EXCERPT_REACH = 35
 
 
@@ -52,7 +54,9 @@ def quote(text: str) -> str:
 
 def _unquote(token: str) -> str:
     # Only quotes and backslashes are escapes, so that a Windows path can be typed as it is.
-    return re.sub(r"""\\(["'\\])""", r"\1", token[1:-1]) if token[0] in "\"'" else token[1:-1]
+    if token[0] not in "\"'":
+        return token[1:-1]
+    return "\\" * bool(_NETWORK_PATH.match(token, 1)) + re.sub(r"""\\(["'\\])""", r"\1", token[1:-1])
 
 
 def tokenize(text: str) -> Iterator[Token]:

@@ -16,6 +16,7 @@ from engine.errors import InputError
 from engine.numerals import brief
 from engine.numerics.panels import LogFunction, Panels, fit, joined, refine
 from engine.numerics.probing import NEAREST, anchors_within, ladders
+from engine.numerics.running import running_shares
 
 _LEAST_EXPONENT = 2e-3  # a cap or tail that thins out more slowly than this counts as divergent
 _NEWTON_STEPS = 80
@@ -118,12 +119,11 @@ class Integral:
         order = np.argsort(every.lo)
         order = order[every.log_mass[order] > top - 745] if top > -np.inf else order[:1]
         self._panels, self._exponents = every[order], exponents[order]
-        mass = np.exp(self._panels.log_mass - top).astype(np.longdouble)
+        mass = np.exp(self._panels.log_mass - top)
         self.log_total = float(top + np.log(mass.sum())) if top > -np.inf else -np.inf
-        mass /= mass.sum()
-        self._mass = mass.astype(float)
-        self._left = np.append(0, np.cumsum(mass)).astype(float)
-        self._right = np.append(np.cumsum(mass[::-1])[::-1], 0).astype(float)
+        self._mass = mass / mass.sum()
+        self._left = np.append(0, running_shares(mass))
+        self._right = np.append(running_shares(mass[::-1])[::-1], 0)
         errors = np.nan_to_num(self._mass * self._panels.error)
         self.error = float(np.sqrt(np.square(errors).sum()))
         self.roughest = float(self._panels.lo[np.argmax(errors)]) if len(errors) else 0.0

@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from engine.child import own_child
 from engine.errors import InputError
 from resources import FOLDER
 
@@ -40,8 +41,8 @@ def command_for(language: str, chosen: str = "") -> list[str]:
             f"The interpreter {chosen} is not a program on this machine. Choose another.", "interpreter"
         )
     if language == "python":
-        if not chosen and getattr(sys, "frozen", False):
-            return [sys.executable, "--child", "programs.python_side"]
+        if not chosen and own_child():
+            return [*own_child(), "programs.python_side"]
         own = str(Path(__file__).with_name("python_side") / "__init__.py")
         return [os.path.abspath(shutil.which(chosen) or sys.executable), "-c", _LOAD, own]
     found = next(filter(None, map(shutil.which, (chosen or "Rscript", *map(str, _installed_r())))), None)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
 from engine.experiment import parse_count
+from engine.files.atomic import require_writable
 from engine.files.export import CsvOptions
 from engine.methods.base import Columns
 from gui.dialogs import files
@@ -55,6 +56,11 @@ class ExportDialog(Dialog):
             self.complaint.say(error.message)
             return
         if path := files.ask_to_save(self, "Export CSV", self._name, files.CSV):
+            try:
+                require_writable(path)
+            except InputError as error:
+                self.complaint.say(error.message)
+                return
             options = CsvOptions(*(box.isChecked() for box in (self.details, self.proposals, self.excel_eu)))
             self.accept()
             self.chosen.emit(n, path, options)

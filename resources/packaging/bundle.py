@@ -3,6 +3,7 @@
 import platform
 import shutil
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from engine.version import VERSION
 from resources import FOLDER
 from resources.packaging.notices import write_notices
 from resources.packaging.smoke import require, smoke_test
+from resources.packaging.windows import try_windowed
 
 ROOT = FOLDER.parent
 WORK, DIST = ROOT / "build" / "bundle", ROOT / "dist"
@@ -40,27 +42,34 @@ def _freeze() -> None:
 
 
 def _furnish() -> None:
-    shutil.copy(WORK / "variatelab.png", BUNDLE)
+    if sys.platform == "darwin":  # the app holds a copy of all that the folder does
+        shutil.rmtree(BUNDLE)
+        BUNDLE.mkdir()
+        (DIST / "Variate Lab.app").rename(BUNDLE / "Variate Lab.app")
     shutil.copytree(ROOT / "docs", BUNDLE / "docs")
     if sys.platform == "linux":
+        shutil.copy(WORK / "variatelab.png", BUNDLE)
         shutil.copytree(FOLDER / "packaging" / "linux", BUNDLE, dirs_exist_ok=True)
     write_notices(BUNDLE, map(Path, (WORK / "system-libraries.txt").read_text("utf-8").splitlines()))
 
 
 def _pack() -> Path:
-    name = f"variatelab-{VERSION}-{platform.system()}-{platform.machine()}".lower()
+    name = f"variatelab-{VERSION}-{platform.system()}-{sysconfig.get_platform().split('-')[-1]}".lower()
     kind = "zip" if sys.platform == "win32" else "gztar"  # tar keeps links and permissions
     return Path(shutil.make_archive(str(DIST / name), kind, DIST, BUNDLE.name))
 
 
 def _try(archive: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        place = Path(folder, "Lab software")
+        place = Path(folder, "Lab software für Étudiants")
         shutil.unpack_archive(archive, place)
         for path in (Path(folder), place, *place.rglob("*")):
             path.chmod(0o555 if path.stat().st_mode & 0o100 else 0o444)
         try:
-            smoke_test(place / BUNDLE.name / "variatelab", as_nobody=True)
+            inside = "Variate Lab.app/Contents/MacOS" if sys.platform == "darwin" else ""
+            smoke_test(place / BUNDLE.name / inside / "variatelab", as_nobody=True)
+            if sys.platform == "win32":
+                try_windowed(place / BUNDLE.name)
         finally:
             for path in (Path(folder), place, *place.rglob("*")):
                 path.chmod(0o755)

@@ -9,7 +9,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def own_screen(size: str = "1366x768") -> Iterator[dict[str, str]]:
-    """The environment variables that send Qt there: to Xvfb, or else off screen."""
+    """The environment variables that send Qt there: to Xvfb, or else off screen. Windows always has a desktop."""
+    if sys.platform == "win32":
+        yield {}
+        return
     if sys.platform != "linux" or not shutil.which("Xvfb"):
         yield {"QT_QPA_PLATFORM": "offscreen"}
         return

@@ -22,10 +22,15 @@ def require(worked: object, what: str) -> None:
     print(f"ok     {what}", flush=True)
 
 
+def bare_environment(home: str) -> dict[str, str]:
+    kept = {name: os.environ[name] for name in _NEEDED_BY_WINDOWS if name in os.environ}
+    return {"HOME": home, "USERPROFILE": home, **kept}
+
+
 def smoke_test(program: Path, *, as_nobody: bool = False) -> None:
     """With an empty environment and an empty home. Root can hand the run to an ordinary user."""
     with tempfile.TemporaryDirectory() as home, own_screen() as screen:
-        bare = {"HOME": home, **{name: os.environ[name] for name in _NEEDED_BY_WINDOWS if name in os.environ}}
+        bare = bare_environment(home)
         user: dict[str, Any] = {}
         if as_nobody and sys.platform != "win32" and os.geteuid() == 0:
             shutil.chown(home, "nobody")
@@ -48,10 +53,15 @@ def smoke_test(program: Path, *, as_nobody: bool = False) -> None:
         derived = json.loads(run("report", 'pdf("3x^2", 0, 1)', "--json"))["theory"]["quantile"]
         require(derived == "u^(1/3)", "an inverse derived in a child process")
         run("sample", "t(5)", "--seed", "1", "-o", "t.csv")
-        require(json.loads(run("check", "t.csv", "--against", "t(5)", "--json"))[0]["fits"], "check")
+        require(
+            json.loads(run("check", "*.csv", "--against", "t(5)", "--json"))[0]["fits"],
+            "check, with a wildcard",
+        )
         Path(home, "old.csv").write_bytes("x;p\r\ncafé;0,5\r\nthé;0,5\r\n".encode("cp1252"))
         require("café" in run("sample", 'table_file("old.csv")', "--uniforms", "0.1"), "a Windows code page")
         require("runif" in run("code", "poisson(4)", "--generator", "r", "--language", "r"), "code")
+        run("sample", "table(['α', 'β'], [1, 1])", "--uniforms", "0.7", "-o", "résumé.txt")
+        require("β" in Path(home, "résumé.txt").read_text("utf-8"), "single quotes, Greek and accents")
         Path(home, "hw.py").write_text("from scipy import stats\ndraw = stats.expon.rvs\n")
         require(len(run("sample", "hw.py", "--call", "draw()", "-n", "5").split()) == 6, "a Python program")
         run("figure", "normal(0, 1)", "-o", "normal.png")

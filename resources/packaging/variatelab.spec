@@ -6,7 +6,11 @@ from pathlib import Path
 
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
+from PyInstaller.building.osx import BUNDLE
 from PyInstaller.utils.hooks import collect_data_files
+
+from engine.version import VERSION
+from resources.packaging.windows import version_resource
 
 RESOURCES = Path(globals()["SPECPATH"]).parent
 WORK = Path(globals()["workpath"]).parent
@@ -62,13 +66,33 @@ system = [
     if kind == "BINARY" and not source.startswith((sys.prefix, sys.base_prefix + "/lib/libpython"))
 ]
 (WORK / "system-libraries.txt").write_text("\n".join(system), "utf-8")
-program = EXE(
-    PYZ(analysis.pure),
-    analysis.scripts,
-    exclude_binaries=True,
-    name="variatelab",
-    icon=None if sys.platform == "linux" else str(WORK / "variatelab.png"),
-    hide_console="hide-early" if sys.platform == "win32" else None,
-    upx=False,
-)
-COLLECT(program, parts, name="variatelab", upx=False)
+modules, icon = PYZ(analysis.pure), None if sys.platform == "linux" else str(WORK / "variatelab.png")
+
+
+def program(name: str, *, console: bool) -> EXE:
+    version = version_resource(name) if sys.platform == "win32" else None
+    return EXE(
+        modules,
+        analysis.scripts,
+        exclude_binaries=True,
+        name=name,
+        icon=icon,
+        console=console,
+        version=version,
+        upx=False,
+    )
+
+
+# A Windows or macOS program is windowed or not from birth, so there are two, on the same libraries.
+programs = [program("Variate Lab", console=False)] if sys.platform != "linux" else []
+folder = COLLECT(*programs, program("variatelab", console=True), parts, name="variatelab", upx=False)
+if sys.platform == "darwin":
+    about = {"CFBundleExecutable": "Variate Lab", "LSBackgroundOnly": False, "NSHighResolutionCapable": True}
+    BUNDLE(
+        folder,
+        name="Variate Lab.app",
+        icon=icon,
+        version=VERSION,
+        bundle_identifier="variatelab",
+        info_plist=about,
+    )

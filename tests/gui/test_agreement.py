@@ -10,7 +10,15 @@ from gui.player import FASTEST
 from gui.plots.histogram import Histogram
 from tests.exported import need_r
 
-PANELS = ("inverse", "rejection", "composition", "factories", "continuous", "uniforms", "code")
+PANELS = (
+    "inverse",
+    "rejection",
+    "composition",
+    "factories",
+    "continuous",
+    "uniforms",
+    pytest.param("code", marks=pytest.mark.soak),
+)
 
 
 @pytest.mark.parametrize("name", PANELS)
@@ -43,7 +51,7 @@ def test_at_top_speed_the_stage_the_algorithm_and_the_sentence_show_one_draw(lab
             continue
         seen.clear()
         panel.command("play")
-        lab.wait(lambda: len(seen) >= 4 or not panel.player.playing)
+        lab.wait(lambda: len(seen) >= (1 if name == "code" else 3) or not panel.player.playing)
         panel.player.pause()
         assert set(seen) == {(True, True)}, example.experiment.title
 

@@ -243,4 +243,4 @@ def test_closing_during_a_run_and_an_export_is_safe(lab, answer_with, tmp_path):
 def test_an_export_that_cannot_be_written_says_why(lab, answer_with, tmp_path):
     answer_with(tmp_path / "nowhere" / "a.csv")
     export(lab)
-    assert "Cannot write" in lab.dialog(Notice).message.text()
+    assert "Cannot write" in lab.dialog(ExportDialog).complaint.text()

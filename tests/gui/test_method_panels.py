@@ -48,6 +48,7 @@ def test_every_example_runs_and_survives_the_form(lab, name):
         assert panel.player.frame.snapshot.bars.tolist() == loaded.bars.tolist()
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("name", METHOD_PANELS)
 def test_every_family_on_offer_starts_out_working(lab, name):
     panel = lab.open(name)

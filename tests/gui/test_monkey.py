@@ -1,5 +1,6 @@
 """Random clicks and edits across every panel, mostly without waiting for the last to finish."""
 
+import os
 import random
 from dataclasses import replace
 
@@ -101,10 +102,10 @@ def assert_nothing_stale(lab):
 
 @pytest.mark.soak
 @pytest.mark.derives
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(int(os.environ.get("VARIATELAB_FUZZ", 1))))
 def test_random_use_raises_nothing_and_shows_nothing_stale(lab, answer_with, seed):
     rng = random.Random(seed)
-    for turn in range(600):
+    for turn in range(1200):
         if turn % 20 == 0:
             assert_nothing_stale(lab)
             panel = lab.workspace.show_panel(

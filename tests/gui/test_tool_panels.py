@@ -1,6 +1,7 @@
 import csv
 
 import numpy as np
+import pytest
 from PySide6.QtGui import QGuiApplication
 
 from engine.lessons.library import built_in_examples
@@ -64,6 +65,7 @@ def test_compare_races_sweeps_and_exports(lab, answer_with, tmp_path):
     assert {"loop_seconds_per_draw", "bulk_seconds_per_draw"} < set(rows["arrivals"])
 
 
+@pytest.mark.soak
 def test_every_compare_example_fits(lab):
     panel = lab.open("compare")
     for example in built_in_examples()["compare"][1:]:

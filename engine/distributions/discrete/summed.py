@@ -22,6 +22,7 @@ from engine.numerics.integral import Integral
 from engine.numerics.limits_of_sums import Estimate, integral, tail_integral
 from engine.numerics.panels import LogFunction
 from engine.numerics.probing import probes, summits
+from engine.numerics.running import running_shares
 
 _ALWAYS_LISTED = 2**16
 _NEGLIGIBLE = 120  # in logs: e^−120 is lost beside 1 even when squared values multiply it
@@ -75,13 +76,11 @@ class Summed(Discrete):
         self._after = _SmoothStretch(log_weight, self._end + 1, last, peaks) if spills[1] else None
         outer = [s.integral.log_total if s else -np.inf for s in (self._before, self._after)]
         self._top = max(logs.max(), *outer)
-        weights = np.exp(np.concatenate((outer[:1], logs, outer[1:])) - self._top).astype(np.longdouble)
+        weights = np.exp(np.concatenate((outer[:1], logs, outer[1:])) - self._top)
         self._log_sum = float(np.log(weights.sum()))
         self.log_total = self._top + self._log_sum
-        weights /= weights.sum()
-        self._masses = weights[1:-1].astype(float)
-        self._left = np.cumsum(weights[:-1]).astype(float)
-        self._right = np.cumsum(weights[:0:-1])[::-1].astype(float)
+        self._masses = weights[1:-1] / weights.sum()
+        self._left, self._right = running_shares(weights)[:-1], running_shares(weights[::-1])[-2::-1]
         self._lowest = (
             first
             if self._weigh(np.array([first + 0.0]))[0] > -np.inf or self._before

@@ -21,6 +21,7 @@ _NUMPY_NAMES = (
 )
 _IMPORTS = {
     r"(?m)^random\.seed": "import random",
+    r"sys\.stdout": "import sys",
     r"@cache": "from functools import cache",
     r"SimpleNamespace": "from types import SimpleNamespace",
     r"\bplt\.": "import matplotlib.pyplot as plt",
@@ -31,6 +32,9 @@ _IMPORTS = {
 }
 
 
+_IN_UTF_8 = """if hasattr(sys.stdout, "reconfigure"):  # a Windows code page may lack the labels' letters
+    sys.stdout.reconfigure(encoding="utf-8")
+"""
 _TO_ROUNDING = (
     "The uniforms are the lab's own. The draws agree to rounding: last digits vary by machine and library."
 )
@@ -41,8 +45,9 @@ def program(setup: Setup, language: Language, *, plot: bool = False) -> str:
     draft = Draft(language, setup.generator)
     draw = _one_draw(draft, setup)
     shown = "x" if setup.labels else 'sprintf("%.17g", x)'
+    any_letter = _IN_UTF_8 * any(not label.isascii() for label in setup.labels or ())
     ending = draft.either(
-        f'n = {setup.count()}\nx = [{draw} for _ in range(n)]\nprint(*x, sep="\\n")',
+        f'n = {setup.count()}\nx = [{draw} for _ in range(n)]\n{any_letter}print(*x, sep="\\n")',
         f"n <- {setup.count()}\nx <- replicate(n, {draw})\nwriteLines({shown})",
     )
     ending += f"\n\n{histogram(draft, setup.sampler)}" if plot else ""

@@ -13,6 +13,7 @@ from engine.methods.inverse.search import Examined, Search
 from engine.methods.routine import Routine, Uniform
 from engine.methods.steps import Loop, Step, UniformDrawn, Words
 from engine.numerals import apart
+from engine.numerics.running import running_sums
 
 
 def draw(uniform: Uniform, likeliest_first: Array, sums: Floats) -> Loop:
@@ -50,7 +51,7 @@ class LargestFirst(Search):
             rows = np.argsort(-masses, kind="stable")
             tier = np.cumsum(np.append(False, -np.diff(masses[rows]) > 1e-13 * masses[rows][1:]))
             rows = rows[np.lexsort((rows, tier))]
-            totals = np.minimum(np.cumsum(masses[rows].astype(np.longdouble)).astype(float), 1)
+            totals = np.minimum(running_sums(masses[rows]), 1)
             totals[np.count_nonzero(masses) - 1 :] = 1
         self.order, self.totals = keys[rows], totals
         self._mean_position = float((1 + np.arange(len(rows))) @ masses[rows])

@@ -92,6 +92,7 @@ NUMERIC = [
 
 
 @pytest.mark.parametrize("family", NUMERIC, ids=lambda family: family.name)
+@pytest.mark.soak
 @settings(max_examples=40)
 @given(data=st.data())
 def test_extreme_parameters_give_finite_draws_in_the_support_or_are_refused(family, data):

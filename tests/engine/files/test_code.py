@@ -73,7 +73,7 @@ HOSTILE_LABELS = r"""table(["=1+1", "\"); quit(1); (\"", "'''\\", "é # {x}", "n
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     """SymPy never finishes with some of these laws. With or without its formula, the draws must be right."""
-    monkeypatch.setattr("engine.derivation.DERIVING_SECONDS", 3)
+    monkeypatch.setattr("engine.derivation.DERIVING_SECONDS", 2)
 
 
 def settled(experiment, generator):

@@ -135,6 +135,7 @@ def mangled(data, generator):
 
 
 @pytest.mark.parametrize("kind", ["counts", "signed", "labels"])
+@pytest.mark.soak
 def test_a_mangled_file_gives_draws_or_an_input_error(kind, written_by_r, tmp_path):
     held, generator = drawn(kind, 0)[1][:40], np.random.default_rng(11)
     texts = [
