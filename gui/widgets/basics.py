@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import shiboken6
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
@@ -158,6 +159,10 @@ def framed(layout: QLayout, kind: str = "") -> QFrame:
 
 def discard(widget: QWidget) -> None:
     widget.hide()
+    # Qt is about to free its layout item. PySide would go on knowing that address, and crash when it is reused.
+    for layout in parent.findChildren(QLayout) if (parent := widget.parentWidget()) else ():
+        if (index := layout.indexOf(widget)) >= 0 and (item := layout.itemAt(index)):
+            shiboken6.invalidate(item)
     widget.setParent(None)
     widget.deleteLater()
 

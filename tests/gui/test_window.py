@@ -2,6 +2,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import shiboken6
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QScrollBar, QWidget
 
@@ -12,7 +13,7 @@ from gui.dialogs.crash import CrashDialog, report_errors_in
 from gui.dialogs.reading import ReadingDialog
 from gui.settings import Settings, settings_path
 from gui.titles import TITLES
-from gui.widgets.basics import SideColumn
+from gui.widgets.basics import Label, SideColumn, column, discard, framed
 from gui.widgets.numbers import number_text
 from gui.window import MainWindow
 
@@ -102,11 +103,8 @@ def test_nothing_is_clipped(lab, size, presentation):
                     button.text()
                 )
                 assert panel.rect().right() >= button.mapTo(panel, button.rect().topRight()).x()
-        for column in panel.findChildren(SideColumn):
-            assert (
-                column.isHidden()
-                or column.widget().layout().minimumSize().width() <= column.viewport().width()
-            )
+        for side in panel.findChildren(SideColumn):
+            assert side.isHidden() or side.widget().layout().minimumSize().width() <= side.viewport().width()
 
 
 def test_the_window_remembers(new_lab):
@@ -195,3 +193,11 @@ def test_a_german_locale_changes_no_number(new_lab):
 )
 def test_numbers_as_people_type_them(typed, whole, meant):
     assert number_text(typed, whole=whole) == meant
+
+
+def test_a_discarded_widget_leaves_no_wrapper_at_a_freed_address(lab):
+    holder = framed(layout := column(label := Label()))
+    item = layout.itemAt(0)
+    discard(label)
+    assert not shiboken6.isValid(item)
+    assert holder.layout().count() == 0
