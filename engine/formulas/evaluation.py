@@ -89,7 +89,14 @@ def _plain(node: Node, x: Floats) -> Array:
             return np.asarray(float(number))
         case tree.Name(name):
             return np.asarray(CONSTANT_VALUES.get(name, x))
-    value = _combine(node, [_plain(child, x) for child in tree.children(node)])
+    value = _combine(node, parts := [_plain(child, x) for child in tree.children(node)])
+    # Windows' C library can leave the range of a double without raising the processor's flag.
+    if isinstance(node, tree.Power) or (
+        isinstance(node, tree.Call) and node.name in ("exp", "expm1", "sinh", "cosh")
+    ):
+        lost = (np.abs(value) < sys.float_info.min) | np.isinf(value)
+        if lost.any() and (lost & (parts[0] != 0) & np.isfinite(parts[0]) & np.isfinite(parts[-1])).any():
+            raise FloatingPointError
     # SciPy overflows without raising the processor's flag.
     if (
         isinstance(node, tree.Call)

@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,8 @@ from engine.programs.faults import ProgramError
 from engine.programs.interpreters import command_for, environment
 
 _POLL_SECONDS, _LIMITS_SECONDS, _SHOWN_BYTES = 0.002, 0.05, 20_000
+_START_SECONDS = 60
+"""The interpreter's own start, which a lab's virus scanner can make slow, is not the program's time."""
 _GRACE_SECONDS = {"r": 2.0, "python": 0.0}
 """R stops itself on time and says where; Python says where all along."""
 
@@ -37,6 +39,15 @@ def _in_r(value: Any) -> str:
     if isinstance(value, str):
         return f"intToUtf8(c({', '.join(str(ord(character)) for character in value)}))"
     return str(value).upper() if isinstance(value, bool) else repr(value)
+
+
+def _patiently(action: Callable[[], Any]) -> Any:
+    """On Windows, a file that has just appeared may still be held by its renaming, or by a virus scanner."""
+    for _ in range(200):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.01)
+    return action()
 
 
 def _end(process: subprocess.Popen[bytes], mailbox: Path) -> None:
@@ -101,6 +112,9 @@ class ProgramProcess:
         _ = self.printed
         self._finalizer()
 
+    def await_start(self) -> None:
+        self._wait("started", time.monotonic() + _START_SECONDS, _START_SECONDS)
+
     def ask(self, request: Mapping[str, Any], limit: float) -> tuple[dict[str, Any], dict[str, Floats]]:
         """If the last wait was cancelled, this gives that request's reply instead, so that no draw is lost."""
         if self._deadline is None:
@@ -111,18 +125,18 @@ class ProgramProcess:
                 assert self._process.stdin
                 self._process.stdin.write(f"{line}\n".encode())
                 self._process.stdin.flush()
-        self._wait(self._deadline, limit)
+        self._wait("reply", self._deadline, limit)
         self._deadline, reply = None, self._mailbox / "reply"
-        header = json.loads(reply.read_bytes().decode(errors="replace"))
-        reply.unlink()
+        header = json.loads(_patiently(reply.read_bytes).decode(errors="replace"))
+        _patiently(reply.unlink)
         arrays = np.split(
             np.fromfile(self._mailbox / "numbers"), np.cumsum([*header["sizes"].values()], dtype=int)
         )
         return header, dict(zip(header["sizes"], arrays, strict=False))
 
-    def _wait(self, deadline: float, limit: float) -> None:
+    def _wait(self, name: str, deadline: float, limit: float) -> None:
         due = time.monotonic() + _LIMITS_SECONDS
-        while not (self._mailbox / "reply").exists():
+        while not (self._mailbox / name).exists():
             checkpoint()
             time.sleep(_POLL_SECONDS)
             if time.monotonic() > due:

@@ -108,12 +108,7 @@ class Session:
         return self.spent[-1, 0] / count if count else None
 
     def _ask(self, count: int, steps: int) -> None:
-        experiment, conditions, started, before = (
-            self.experiment,
-            self.conditions,
-            time.monotonic(),
-            len(self.draws),
-        )
+        experiment, conditions, before = self.experiment, self.conditions, len(self.draws)
         request = {
             **{
                 "folder": str((experiment.folder or Path()).resolve()),
@@ -125,6 +120,8 @@ class Session:
             **{"steps_a_draw": _STEPS_A_DRAW, "patience": _SURVEY_SECONDS, "seconds": max(self._left, 0.01)},
         }
         try:
+            self._process.await_start()
+            started = time.monotonic()
             header, arrays = self._process.ask(request, conditions.seconds)
         except ProgramError as error:
             self.fault = error

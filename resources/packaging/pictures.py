@@ -30,7 +30,7 @@ _FRAME_MS, _FRAMES_A_STEP = 50, 9
 STILLS = {
     "inverse": ("Poisson(4)", 2000, 5, "Histogram"),
     "rejection": ("Beta(4, 3) from a uniform", 600, 2, "Histogram"),
-    "composition": ("Two normals: one peak or two?", 3000, 3, "Histogram"),
+    "composition": ("Two normals: one peak or two?", 3000, 4, "Histogram"),
     "factories": ("exp(−p)", 2000, 3, None),
     "continuous": ("Change of variables: X²", 3000, 3, "Histogram"),
     "uniforms": ("RANDU", 100_000, 3, "Triples"),
@@ -95,8 +95,24 @@ def _panels(studio: Studio) -> None:
 
 def _lesson(studio: Studio) -> None:
     studio.workspace.open_lesson(next(lesson for lesson in built_in_lessons() if "what-c" in lesson.name))
+    wait_until_quiet(studio.window)
+    pane = studio.workspace.lesson
+    pane.cards[0].answer.set_text("0.518")
+    for button in (pane.cards[0].check_button, pane.next_button, pane.help_button):
+        wait_until_quiet(studio.window)
+        button.click()
     studio.still("lesson")
     studio.workspace.close_lesson()
+
+
+def _presenting(studio: Studio) -> None:
+    theme.apply(theme.Theme(dark=True, presentation=True))
+    panel = studio.example("rejection", "Beta(4, 3) from a uniform")
+    assert isinstance(panel, AnimatedPanel)
+    studio.add(panel, 300)
+    for _ in range(3):
+        studio.step(panel)
+    studio.still("presenting")
 
 
 def _animation(studio: Studio) -> None:
@@ -128,7 +144,7 @@ def main() -> None:
         window = MainWindow(Settings())
         window.showNormal()
         window.resize(1366, 768)
-        for record in (_animation, _panels, _lesson):
+        for record in (_animation, _panels, _lesson, _presenting):
             record(Studio(window))
         window.close()
         application.shutdown()

@@ -156,6 +156,7 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   plain_file <- file
+  file.create(file.path(mailbox, "started"))
   repeat {
     requests <- plain_file("stdin")
     line <- readLines(requests, 1)

@@ -206,5 +206,6 @@ def main() -> None:
     for watch, arguments in ((listen, ()), (_keep_saying_where, (mailbox / "where", threading.get_ident()))):
         threading.Thread(target=watch, args=arguments, daemon=True).start()
     runner = Runner(mailbox)
+    (mailbox / "started").touch()
     while True:
         runner.reply(json.loads(requests.get()))

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[3]
 LAB = [sys.executable, str(ROOT / "main.py")]
 ENDLESS = [*LAB, "sample", "poisson(4)", "--seed", "1", "-n", "1e10"]
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
 
 
 def exporting(folder):
@@ -23,9 +24,14 @@ def exporting(folder):
         cwd=folder,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if os.name == "posix" else None,
     )
-    while len(list(folder.iterdir())) < 2:
+
+    def is_writing():
+        with suppress(FileNotFoundError):  # the trial of the folder comes and goes
+            return any(path.stat().st_size for path in folder.glob(".*.part"))
+
+    while not is_writing():
         assert process.poll() is None
         time.sleep(0.01)
     return process
@@ -41,7 +47,6 @@ def test_ctrl_c_leaves_the_earlier_file_and_no_traceback(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
-@posix
 def test_a_killed_export_leaves_the_earlier_file(tmp_path):
     process = exporting(tmp_path)
     process.kill()
@@ -49,23 +54,22 @@ def test_a_killed_export_leaves_the_earlier_file(tmp_path):
     assert (tmp_path / "a.csv").read_text() == "earlier"
 
 
-@posix
 def test_a_killed_save_leaves_the_earlier_file(tmp_path):
     (tmp_path / "a.toml").write_text("earlier")
     script = (
         "import os, sys, engine; os.fsync = lambda _: os.kill(os.getpid(), 9); "
         "engine.save_experiment(engine.Experiment('t(3)'), sys.argv[1])"
     )
-    assert subprocess.run([sys.executable, "-c", script, tmp_path / "a.toml"], cwd=ROOT).returncode == -9
+    assert subprocess.run([sys.executable, "-c", script, tmp_path / "a.toml"], cwd=ROOT).returncode in (9, -9)
     assert (tmp_path / "a.toml").read_text() == "earlier"
 
 
-@posix
 def test_a_closed_pipe_is_no_error():
     with subprocess.Popen([*ENDLESS[:-1], "1e7"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline() == b"draw,x\n"
         process.stdout.close()
         assert process.stderr.read() == b""
+    assert process.returncode == 141
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

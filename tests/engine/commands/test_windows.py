@@ -13,8 +13,10 @@ import pytest
 from engine import Experiment, InputError, load_experiment
 from engine.files.atomic import replacing
 from engine.files.code import program
+from engine.formulas.formula import parse_formula
 from engine.formulas.tokens import quote, tokenize
 from engine.numerics.running import running_shares, running_sums
+from engine.programs import interpreters
 from main import main
 
 MAIN = str(Path(__file__).parents[3] / "main.py")
@@ -130,3 +132,17 @@ def test_a_uniform_on_a_boundary_of_a_typed_pmf_falls_as_on_paper():
         8,
         9,
     ]
+
+
+def test_a_power_that_underflows_with_no_flag_keeps_its_logarithm(monkeypatch):
+    errstate = np.errstate
+    monkeypatch.setattr(np, "errstate", lambda **_: errstate(all="ignore"))
+    for text, log in (("x^-3", -3 * 900 * np.log(2)), ("exp(-x)", -(2.0**900)), ("x^2", 1800 * np.log(2))):
+        assert parse_formula(text).wide(np.array([2.0**900])).log == pytest.approx([log])
+
+
+def test_a_slow_start_is_not_the_programs_time(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(interpreters, "_LOAD", f"import time; time.sleep(1.5); {interpreters._LOAD}")
+    (tmp_path / "hw.py").write_text("draw = lambda: 7")
+    assert main(["sample", str(tmp_path / "hw.py"), "--call", "draw()", "-n", "1", "--timeout", "1.4"]) == 0
+    assert capsys.readouterr().out == "draw,x\n1,7\n"
