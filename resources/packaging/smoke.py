@@ -12,7 +12,7 @@ from typing import Any
 from engine.version import VERSION
 from resources.packaging.screen import own_screen
 
-_NEEDED_BY_WINDOWS = ("SYSTEMROOT", "TEMP")
+_NEEDED_BY_WINDOWS = ("SYSTEMROOT", "WINDIR", "TEMP")
 _R_SET_SEED_1 = [0.2655087, 0.3721239, 0.5728534]
 
 
@@ -24,7 +24,7 @@ def require(worked: object, what: str) -> None:
 
 def bare_environment(home: str) -> dict[str, str]:
     kept = {name: os.environ[name] for name in _NEEDED_BY_WINDOWS if name in os.environ}
-    return {"HOME": home, "USERPROFILE": home, **kept}
+    return dict.fromkeys(("HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA"), home) | kept
 
 
 def smoke_test(program: Path, *, as_nobody: bool = False) -> None:

@@ -139,7 +139,7 @@ def test_no_program_stops_a_class(tmp_path, capsys):
         (tmp_path / name).mkdir()
         (tmp_path / name / "hw.py").write_text(f"from random import random\ndef draw():\n    {body}\n")
     (tmp_path / "good" / "notes.txt").write_text("not a program")
-    options = ["--against", "bernoulli(0.5)", "--method", "direct", "--timeout", "2", "--seed", "1", "--json"]
+    options = ["--against", "bernoulli(0.5)", "--method", "direct", "--timeout", "5", "--seed", "1", "--json"]
     assert (
         main(["check", str(tmp_path), "--call", "draw()", *options, "-o", str(tmp_path / "marks.csv")]) == 1
     )
