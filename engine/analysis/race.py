@@ -60,10 +60,7 @@ def _measured(entrant: Entrant, setup: Setup) -> Entrant:
     sampler, stream, wanted = setup.sampler, setup.stream(), setup.count()
     cells = setup.theory and _cells_of(setup.theory)
     counts, n, cost, seconds = np.zeros(len(cells.shares) if cells else 0, dtype=np.int64), 0, 0.0, 0.0
-    affordable = 0
-    sampler.bulk(
-        setup.stream(), wanted
-    )  # untimed, so that no method pays for a cold cache or a table built late
+    affordable, quickest = 0, _quickest_batch(setup)
     while n < wanted and seconds < BULK_SECONDS:
         stream.begin_draw()
         started = time.perf_counter()
@@ -86,10 +83,20 @@ def _measured(entrant: Entrant, setup: Setup) -> Entrant:
         observed_cost=cost / n,
         uniforms_per_draw=stream.used / n,
         loop_seconds_per_draw=_loop_seconds(setup, min(affordable, _LOOP_DRAWS)),
-        bulk_seconds_per_draw=seconds / n,
+        bulk_seconds_per_draw=min(seconds / n, quickest),
         p_value=cells.chi_square(counts).p_value if cells else None,
         note=" ".join((*notes, *setup.warnings)),
     )
+
+
+def _quickest_batch(setup: Setup) -> float:
+    """Seconds a draw, at the best of a few tries: no method should pay for a cold cache or a busy moment."""
+    times, due = list[float](), time.perf_counter() + _LOOP_SECONDS
+    while len(times) < 7 and (not times or time.perf_counter() < due):
+        stream, started = setup.stream(), time.perf_counter()
+        made = len(setup.sampler.bulk(stream, setup.count()))
+        times.append((time.perf_counter() - started) / made)
+    return min(times)
 
 
 @np.errstate(all="ignore")

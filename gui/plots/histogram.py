@@ -49,6 +49,9 @@ class Histogram(Scene):
         if mistaken:
             self._laws.append((mistaken, "rejected", "law of the diagnosis"))
             tallest = np.clip(mistaken.y.max() / axis.heights(np.array(1.0)), tallest, 4 * tallest)
+        self._in_use = max(
+            int((axis.likely_shares > 1e-5).sum()), 1
+        )  # a stage may have asked for a wider axis
         self._filled_at = math.ceil(_BRICKS / max(min(tallest * self._joined(0), 1), 0.01)) if bricks else 1
         top = 1.35 * float(axis.heights(np.array(tallest)))
         self.x, self.y = (
@@ -103,10 +106,9 @@ class Histogram(Scene):
 
     def _joined(self, n: int) -> int:
         """How many of the axis's bars make one on screen."""
-        bars, law = len(self._axis.centres), self._axis.law
-        if self._axis.discrete and (bars <= _ALWAYS_APART or isinstance(law, Table)):
+        if self._axis.discrete and (self._in_use <= _ALWAYS_APART or isinstance(self._axis.law, Table)):
             return 1
-        return math.ceil(bars / next(most for least, most in _BARS_FROM if n >= least))
+        return math.ceil(self._in_use / next(most for least, most in _BARS_FROM if n >= least))
 
     def _stacks(self, snapshot: Snapshot) -> tuple[Floats, Integers, Floats, Floats]:
         """The bars' edges and counts; then the heights of bars and of spikes, summed up the branches from 0."""

@@ -31,7 +31,7 @@ class UniformHistogram(Scene):
     def _heights(frame: Frame) -> Floats:
         bars, n = frame.snapshot.bars, frame.snapshot.n
         if n < 50 * len(bars):
-            bars = bars.reshape(math.gcd(len(bars), 10), -1).sum(axis=1)
+            bars = bars.reshape(-1, 2).sum(axis=1)
         return bars * len(bars) / max(n, 1)
 
     def scales(self, frame: Frame) -> tuple[Scale, Scale]:

@@ -112,7 +112,7 @@ class CompositionStage(Stage):
         (start, end), (low, high) = self._totals[branch : branch + 2], self._levels[branch : branch + 2]
         left, bar, lane = (self._across(canvas, ems) for ems in (*_BAR, _LANES_FROM))
         gap, colour = min(1 / canvas.per_y, (high - low) / 4), theme.series(branch)
-        canvas.bars(left, bar, start, end, colour, 5 * opacity)
+        canvas.bars(left, bar, start, end, colour, 3 * opacity)
         canvas.polygon(
             [bar, lane, canvas.x[1], canvas.x[1], lane, bar],
             [start, low + gap, low + gap, high - gap, high - gap, end],

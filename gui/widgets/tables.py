@@ -70,6 +70,8 @@ class TextTable(QTableView):
         header.setSectionResizeMode(
             QHeaderView.ResizeMode.Stretch if even else QHeaderView.ResizeMode.ResizeToContents
         )
+        if even:  # or each scroll bar can call for the other
+            self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         header.setResizeContentsPrecision(30)
         header.setStretchLastSection(True)
 
