@@ -5,6 +5,7 @@ from math import e, exp, gamma, pi, sin, sqrt
 import mpmath as mp
 import numpy as np
 import pytest
+import scipy
 from scipy import special
 
 from engine import Experiment, InputError
@@ -133,10 +134,11 @@ def test_where_the_mass_lies_is_said_only_if_it_is_news(text, told):
 
 @pytest.mark.parametrize(("n", "p"), [(3e8, 0.5), (1e9, 0.3), (1e10, 0.98)])
 def test_a_huge_binomial_has_scipys_tails(n, p):
+    tolerance = 1e-9 if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0" else 1e-7  # its own error
     k = np.round(n * p + sqrt(n * p * (1 - p)) * np.array([-8, -3, 0, 1, 5, 8]))
     law = parse_target(f"binomial({n}, {p})")
-    np.testing.assert_allclose(law.sf(k), special.betainc(k + 1, n - k, p), rtol=1e-9)
-    np.testing.assert_allclose(law.cdf(k), special.betaincc(k + 1, n - k, p), rtol=1e-9)
+    np.testing.assert_allclose(law.sf(k), special.betainc(k + 1, n - k, p), rtol=tolerance)
+    np.testing.assert_allclose(law.cdf(k), special.betaincc(k + 1, n - k, p), rtol=tolerance)
 
 
 @pytest.mark.parametrize(
