@@ -115,7 +115,7 @@ def words_on_screen(lab, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("half", [0, 1])
+@pytest.mark.parametrize("half", [0, pytest.param(1, marks=pytest.mark.soak)])
 def test_every_lesson_can_be_done_and_gives_no_answer_away(lab, monkeypatch, half):
     for lesson in built_in_lessons()[half::2]:
         pane = opened(lab, lesson)

@@ -45,7 +45,8 @@ def no_edges(monkeypatch):
     monkeypatch.setattr(marking, "EDGES", {})
 
 
-@pytest.mark.parametrize("language", ["r", pytest.param("python", marks=pytest.mark.soak)])
+@pytest.mark.soak
+@pytest.mark.parametrize("language", ["r", "python"])
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
 def test_every_exported_program_is_matched_to_its_own_method(method, language, no_edges):
     setup = Experiment(ONE_EACH[method], method.name, seed=3, n=6).prepare()  # even: no spare is left
