@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+CHILD_START_SECONDS = 60
+"""A lab's virus scanner can make a start slow, so it is no part of the time allowed for the work."""
 _PARENT_FOLDER = str(Path(__file__).parents[1])
 _START = "import sys; sys.path.insert(0, sys.argv.pop(1)); from engine.child import run_child; run_child(sys.argv[1])"
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.cancellation import checkpoint
-from engine.child import start_child
+from engine.child import CHILD_START_SECONDS, start_child
 from engine.derivation.checking import is_cdf, is_inverse
 from engine.distributions.base import Distribution
 from engine.distributions.continuous.law import Continuous
@@ -64,14 +64,16 @@ def _answers(
     text: str, is_density: bool, lo: float, hi: float, typical: tuple[float, ...]
 ) -> list[dict[str, Any]]:
     """SymPy may never return, so it works in a process that can be stopped. Each answer goes further than the last."""
-    question: bytes | None = json.dumps([text, is_density, lo, hi, typical]).encode()
+    question: bytes | None = json.dumps([DERIVING_SECONDS, text, is_density, lo, hi, typical]).encode()
     try:
         child = start_child("derivation.symbolic")
     except OSError:
         return []
     with child:
         try:
-            deadline = time.monotonic() + DERIVING_SECONDS
+            deadline = (
+                time.monotonic() + CHILD_START_SECONDS + DERIVING_SECONDS
+            )  # once started, it keeps its own time
             while child.returncode is None and time.monotonic() < deadline:
                 checkpoint()
                 with contextlib.suppress(subprocess.TimeoutExpired):

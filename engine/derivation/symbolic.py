@@ -15,7 +15,7 @@ from engine.derivation.pieces import inside, plain_pieces
 from engine.derivation.translation import Expression, recognised, to_sympy, to_text
 from engine.errors import InputError
 from engine.formulas.formula import parse_formula
-from engine.limits import ALMOST_ONE, DERIVING_SECONDS, TINY
+from engine.limits import ALMOST_ONE, TINY
 
 X, U = sp.Symbol("x", real=True), sp.Symbol("u", real=True)
 _SHARES = (0.03, 0.2, 0.381966, 0.6, 0.8, 0.97)
@@ -240,10 +240,8 @@ def _answer(total: Expression, stretches: list[Stretch]) -> None:
 
 @np.errstate(all="ignore")
 def main() -> None:
-    faulthandler.dump_traceback_later(
-        2 * DERIVING_SECONDS, exit=True
-    )  # in case the lab is no longer there to stop it
-    text, is_density, lo, hi, typical = json.loads(sys.stdin.buffer.read())
+    seconds, text, is_density, lo, hi, typical = json.loads(sys.stdin.buffer.read())
+    faulthandler.dump_traceback_later(seconds, exit=True)  # it needs no lock, which SymPy may never give up
     pieces = plain_pieces(parse_formula(text), lo, hi)
     stretches = [
         Stretch(recognised(start), recognised(end), to_sympy(root, X), np.array(typical))

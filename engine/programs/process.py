@@ -22,6 +22,7 @@ import psutil
 
 from engine.arrays import Floats
 from engine.cancellation import checkpoint
+from engine.child import CHILD_START_SECONDS
 from engine.errors import InputError
 from engine.limits import MAX_PROGRAM_MEMORY, MAX_PROGRAM_OUTPUT
 from engine.numerals import brief
@@ -29,8 +30,6 @@ from engine.programs.faults import ProgramError
 from engine.programs.interpreters import command_for, environment
 
 _POLL_SECONDS, _LIMITS_SECONDS, _SHOWN_BYTES = 0.002, 0.05, 20_000
-_START_SECONDS = 60
-"""The interpreter's own start, which a lab's virus scanner can make slow, is not the program's time."""
 _GRACE_SECONDS = {"r": 2.0, "python": 0.0}
 """R stops itself on time and says where; Python says where all along."""
 
@@ -113,7 +112,7 @@ class ProgramProcess:
         self._finalizer()
 
     def await_start(self) -> None:
-        self._wait("started", time.monotonic() + _START_SECONDS, _START_SECONDS)
+        self._wait("started", time.monotonic() + CHILD_START_SECONDS, CHILD_START_SECONDS)
 
     def ask(self, request: Mapping[str, Any], limit: float) -> tuple[dict[str, Any], dict[str, Floats]]:
         """If the last wait was cancelled, this gives that request's reply instead, so that no draw is lost."""
