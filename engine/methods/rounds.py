@@ -1,14 +1,25 @@
-"""The bulk path of any method that spends two uniforms a round until one round is accepted."""
+"""What methods share that spend two uniforms a round: their cost, and the bulk path up to an acceptance."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from engine.arrays import Array, Floats, Integers
+from engine.methods.base import Sampler
+from engine.methods.steps import Returned, Step
+from engine.numerals import counted
 from engine.uniforms.stream import BLOCK, UniformStream
 
 Rounds = dict[str, Array]
 """A column for each thing that a round has, one of them `accepted`."""
+
+
+class InRounds(Sampler):
+    def conclusion(self, step: Returned) -> str:
+        return f"After {counted(step.cost, 'proposal')},"
+
+    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
+        return uniforms // 2
 
 
 def until_accepted(

@@ -17,12 +17,12 @@ from numpy import append, cumsum, diff, exp, expm1, insert, log, log1p, maximum,
 from engine.arrays import Array, Floats
 from engine.distributions.base import Distribution
 from engine.distributions.continuous.law import Continuous
-from engine.methods.base import Batch, Columns, Sampler
+from engine.methods.base import Batch, Columns
 from engine.methods.rejection.concavity import require_log_concave
-from engine.methods.rounds import Rounds, as_columns, until_accepted
+from engine.methods.rounds import InRounds, Rounds, as_columns, until_accepted
 from engine.methods.routine import Function, Given, OfLaw, Routine, Uniform
-from engine.methods.steps import Loop, Returned, Step, Words, latest
-from engine.numerals import brief, counted
+from engine.methods.steps import Loop, Step, Words, latest
+from engine.numerals import brief
 from engine.uniforms.stream import UniformStream, positive
 
 MOST_POINTS = 50
@@ -106,7 +106,7 @@ def _points(memory: SimpleNamespace) -> Points:
     return tuple(tuple(column.tolist()) for column in (memory.x, memory.h, memory.s))
 
 
-class Adaptive(Sampler):
+class Adaptive(InRounds):
     name, panel, title, cost_unit = "adaptive", "rejection", "Adaptive envelope", "proposals"
     targets, expected_uniforms = "continuous, log-concave targets", None
     columns = Columns(("u", "squeezed"), proposal_cost=1)
@@ -182,12 +182,6 @@ class Adaptive(Sampler):
                     "yes" if accepted else "no",
                 )
         return super().tell(step)
-
-    def conclusion(self, step: Returned) -> str:
-        return f"After {counted(step.cost, 'proposal')},"
-
-    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
-        return uniforms // 2
 
     def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
         return {"u": latest(steps, Round).u, "squeezed": int(steps[-1].line == "squeeze")}

@@ -12,12 +12,12 @@ from engine.distributions.base import Distribution
 from engine.distributions.continuous.law import Continuous
 from engine.errors import InputError, Sketch
 from engine.limits import MAX_ENVELOPE_CONSTANT
-from engine.methods.base import Batch, Columns, Sampler
+from engine.methods.base import Batch, Columns
 from engine.methods.rejection.envelope import highest
-from engine.methods.rounds import Rounds, as_columns, until_accepted
+from engine.methods.rounds import InRounds, Rounds, as_columns, until_accepted
 from engine.methods.routine import Constant, Function, Given, OfLaw, Routine, Uniform
-from engine.methods.steps import Loop, Returned, Step, Words, latest
-from engine.numerals import apart, brief, counted
+from engine.methods.steps import Loop, Step, Words, latest
+from engine.numerals import apart, brief
 from engine.uniforms.stream import UniformStream, positive
 
 
@@ -40,7 +40,7 @@ def draw(uniform: Uniform, f: Function, a: float, b: float, d: float) -> Loop:
             return x
 
 
-class RatioOfUniforms(Sampler):
+class RatioOfUniforms(InRounds):
     name, panel, title, cost_unit = "ratio-of-uniforms", "rejection", "Ratio of uniforms", "proposals"
     targets, columns = "continuous targets with f and x²f bounded", Columns(("u", "v"), proposal_cost=1)
     pseudocode = {
@@ -125,12 +125,6 @@ class RatioOfUniforms(Sampler):
                     f"U {'≤' if inside else '>'} {edge}",
                 )
         return super().tell(step)
-
-    def conclusion(self, step: Returned) -> str:
-        return f"After {counted(step.cost, 'proposal')},"
-
-    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
-        return uniforms // 2
 
     def details_of(self, steps: Sequence[Step]) -> Mapping[str, float]:
         return {"u": latest(steps, InBox).u, "v": latest(steps, InBox).v}

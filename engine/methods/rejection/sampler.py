@@ -18,7 +18,7 @@ from engine.distributions.discrete.law import Discrete
 from engine.errors import InputError, in_field
 from engine.language.targets import parse_target
 from engine.limits import MAX_ENVELOPE_CONSTANT
-from engine.methods.base import Batch, Columns, Request, Sampler
+from engine.methods.base import Batch, Columns, Request
 from engine.methods.continuous.inverse_table import inverter
 from engine.methods.continuous.inversion import by_inversion
 from engine.methods.envelopes import Covering, Judged, Proposed, Raised
@@ -26,10 +26,10 @@ from engine.methods.inverse.lookup import KeyLookup
 from engine.methods.rejection.clipped import clipped_law
 from engine.methods.rejection.envelope import least_envelope
 from engine.methods.rejection.proposals import relabelled, suggest_proposal
-from engine.methods.rounds import Rounds, as_columns, until_accepted
+from engine.methods.rounds import InRounds, Rounds, as_columns, until_accepted
 from engine.methods.routine import Constant, Function, Given, Inner, OfLaw, Routine, Uniform, looked_up
-from engine.methods.steps import Loop, Returned, Step, Words, latest
-from engine.numerals import apart, brief, counted
+from engine.methods.steps import Loop, Step, Words, latest
+from engine.numerals import apart, brief
 from engine.uniforms.stream import UniformStream
 
 _TABULATED_KEYS = 2**16
@@ -58,7 +58,7 @@ def ratio_with_atoms(y: float, f: Function, g: Function, f_atom: Function, g_ato
     return f(y) / g(y)
 
 
-class AcceptReject(Sampler):
+class AcceptReject(InRounds):
     name, panel, cost_unit = "accept-reject", "rejection", "proposals"
     title, targets = "Accept-reject", "any target, with a proposal of the same kind"
     options, columns = ("proposal", "c"), Columns(("u",), "u", proposal_cost=1)
@@ -173,9 +173,6 @@ class AcceptReject(Sampler):
                 says = f"U = {shown} is {'' if accepted else 'not '}below f(Y)/(c·g(Y)) = {limit}: {verdict}."
                 return Words(says, f"U {'<' if accepted else '≥'} f/cg = {limit}")
         return super().tell(step)
-
-    def conclusion(self, step: Returned) -> str:
-        return f"After {counted(step.cost, 'proposal')},"
 
     def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
         return sum(isinstance(step, Proposed) for step in steps)

@@ -18,10 +18,10 @@ from engine.distributions.continuous.closed_form import Uniform as Flat
 from engine.distributions.discrete.named import Poisson
 from engine.errors import InputError
 from engine.limits import MAX_ENVELOPE_CONSTANT
-from engine.methods.base import Batch, Columns, Request, Sampler
+from engine.methods.base import Batch, Columns, Request
 from engine.methods.rejection.clipped import clipped_law
 from engine.methods.rejection.envelope import highest
-from engine.methods.rounds import as_columns
+from engine.methods.rounds import InRounds, as_columns
 from engine.methods.routine import Constant, Function, Given, Routine, Uniform
 from engine.methods.steps import Loop, Returned, Step, Words
 from engine.methods.watching import looped
@@ -53,7 +53,7 @@ def draw(uniform: Uniform, rate: Function, c: float, end: float) -> Loop:
         yield Event("keep", t, count, u, rate(t) / c)
 
 
-class Thinning(Sampler):
+class Thinning(InRounds):
     name, panel, title, targets, cost_unit = (
         "thinning",
         "rejection",
@@ -123,9 +123,6 @@ class Thinning(Sampler):
 
     def conclusion(self, step: Returned) -> str:
         return f"Of {counted(step.cost, 'proposal')}, the number kept is"
-
-    def cost_of(self, steps: Sequence[Step], uniforms: int) -> int:
-        return uniforms // 2
 
     def attempts_of(self, steps: Sequence[Step]) -> Mapping[str, Array]:
         judged = [step for step in steps if isinstance(step, Event) and step.line == "keep"]
